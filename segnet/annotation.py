@@ -1,0 +1,143 @@
+"""Labelled stretches of a recording: small immutable records, in seconds."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from math import inf
+from typing import TypeAlias, overload
+
+from segnet.errors import SegnetError
+
+Seconds: TypeAlias = float
+
+
+@dataclass(frozen=True, slots=True)
+class Interval:
+    """A labelled stretch of time.
+
+    `confidence` says how well an aligned label fits the audio, and `edge_confidence` how sure a detector is of the
+    start and of the end. Both run from 0 to 1, and are None where the method gives none.
+    """
+
+    start: Seconds
+    end: Seconds
+    label: str
+    confidence: float | None = None
+    edge_confidence: tuple[float, float] | None = None
+
+    @property
+    def duration(self) -> Seconds:
+        return self.end - self.start
+
+
+@dataclass(frozen=True, slots=True, init=False)
+class Tier(Sequence[Interval]):
+    """Labelled intervals in order of time. Silence is the gaps between them: intervals with no label are left out."""
+
+    name: str
+    intervals: tuple[Interval, ...]
+
+    def __init__(self, name: str, intervals: Iterable[Interval] = ()) -> None:
+        object.__setattr__(self, "name", name)
+        object.__setattr__(self, "intervals", tuple(interval for interval in intervals if interval.label))
+        previous_end = -inf
+        for interval in self.intervals:
+            if not -inf < interval.start <= interval.end < inf:
+                raise SegnetError(f"tier '{name}': the interval at {interval.start:g} s ends at {interval.end:g} s")
+            if interval.start < previous_end:
+                raise SegnetError(f"tier '{name}': intervals overlap at {interval.start:g} s")
+            previous_end = interval.end
+
+    @overload
+    def __getitem__(self, index: int) -> Interval: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Interval]: ...
+    def __getitem__(self, index: int | slice) -> Interval | Sequence[Interval]:
+        return self.intervals[index]
+
+    def __len__(self) -> int:
+        return len(self.intervals)
+
+    def __iter__(self) -> Iterator[Interval]:
+        return iter(self.intervals)
+
+    @property
+    def labels(self) -> list[str]:
+        return [interval.label for interval in self]
+
+    @property
+    def edges(self) -> list[Seconds]:
+        """Every distinct start and end, in order."""
+        return sorted({time for interval in self for time in (interval.start, interval.end)})
+
+    def with_pauses(self, duration: Seconds) -> Iterator[Interval]:
+        """Cover 0 to `duration`: the tier's intervals, and one with the empty label in each gap."""
+        time = 0.0
+        for interval in self:
+            if interval.start > time:
+                yield Interval(time, interval.start, "")
+            yield interval
+            time = interval.end
+        if duration > time:
+            yield Interval(time, duration, "")
+
+    def crop(self, start: Seconds, end: Seconds) -> "Tier":
+        """Return the part between two times, with times counted from `start`."""
+        return Tier(
+            self.name,
+            (
+                replace(interval, start=max(interval.start, start) - start, end=min(interval.end, end) - start)
+                for interval in self
+                if interval.end > start and interval.start < end
+            ),
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Point:
+    """A labelled instant."""
+
+    time: Seconds
+    label: str
+
+
+@dataclass(frozen=True, slots=True)
+class PointTier:
+    """Instants in order of time, such as syllable nuclei or tones."""
+
+    name: str
+    points: tuple[Point, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Annotation:
+    """The tiers of one recording. `annotation["phones"]` is the first interval tier of that name.
+
+    An aligner also sets `confidence`, from 0 to 1, that the transcript is this recording's; `doubt`, a sentence that
+    says why the file needs checking, if it does; and `unknown_words`, those that were in no dictionary.
+    """
+
+    tiers: tuple[Tier | PointTier, ...]
+    duration: Seconds
+    confidence: float | None = None
+    doubt: str | None = None
+    unknown_words: tuple[str, ...] = ()
+
+    @property
+    def interval_tiers(self) -> list[Tier]:
+        return [tier for tier in self.tiers if isinstance(tier, Tier)]
+
+    def __getitem__(self, name: str) -> Tier:
+        for tier in self.interval_tiers:
+            if tier.name == name:
+                return tier
+        raise KeyError(f"no interval tier '{name}' among {list(self)}")
+
+    def __iter__(self) -> Iterator[str]:
+        """The names of the interval tiers, as a mapping gives its keys."""
+        return (tier.name for tier in self.interval_tiers)
+
+    def with_tier(self, tier: Tier | PointTier) -> "Annotation":
+        """Return a copy with `tier` in place of the first of its name, or else at the end."""
+        names = [old.name for old in self.tiers]
+        index = names.index(tier.name) if tier.name in names else len(names)
+        return replace(self, tiers=(*self.tiers[:index], tier, *self.tiers[index + 1 :]))

@@ -1,0 +1,68 @@
+"""Frames and padded batches.
+
+Time is always the last axis. Frame `i` is centred on sample `i * hop`, so `n` samples give `ceil(n / hop)` frames.
+What lies past an item's length is padding: no module lets it reach a result, and each writes zeros there.
+"""
+
+from typing import Any, TypeVar
+
+import torch
+from torch import Tensor
+from torch.nn import functional
+
+from segnet.annotation import Seconds
+
+Count = TypeVar("Count", int, Tensor)
+
+
+def frame_count(samples: Count, hop: int) -> Count:
+    """Return how many frames cover so many samples."""
+    return (samples + hop - 1) // hop
+
+
+def frame_time(frame: Any, hop: int, sample_rate: int, delay: Seconds = 0.0) -> Any:
+    """Return the time of a frame's centre, less a causal filter's `delay`. Frames may be fractional, and arrays."""
+    return frame * hop / sample_rate - delay
+
+
+def length_mask(x: Tensor, lengths: Tensor) -> Tensor:
+    """Return True inside each item of `x` (batch, ..., time), in a shape that broadcasts against it."""
+    return torch.arange(x.shape[-1], device=x.device) < lengths.view(-1, *[1] * (x.ndim - 1))
+
+
+def mask_padding(x: Tensor, lengths: Tensor, value: float = 0.0) -> Tensor:
+    """Overwrite the padding of `x` (batch, ..., time)."""
+    return torch.where(length_mask(x, lengths), x, value)
+
+
+def extend_edges(x: Tensor, lengths: Tensor, before: int, after: int) -> Tensor:
+    """Pad `x` (batch, ..., time) by repeating each item's own first and last values, over its padding too."""
+    if x.shape[-1] == 0:
+        return functional.pad(x, (before, after))
+    index = (lengths - 1).clamp(min=0).view(-1, *[1] * (x.ndim - 1)).expand(*x.shape[:-1], 1)
+    last = x.gather(-1, index)
+    body = torch.where(length_mask(x, lengths), x, last)
+    shape = x.shape[:-1]
+    return torch.cat([body[..., :1].expand(*shape, before), body, last.expand(*shape, after)], dim=-1)
+
+
+def remove_offset(waveforms: Tensor, lengths: Tensor) -> Tensor:
+    """Subtract each item's mean from `waveforms` (batch, samples), so that zeros beyond its ends make no step."""
+    mask = length_mask(waveforms, lengths)
+    mean = torch.where(mask, waveforms, 0.0).sum(-1, keepdim=True) / lengths.clamp(min=1)[:, None]
+    return torch.where(mask, waveforms - mean, 0.0)
+
+
+def split_frames(x: Tensor, width: int, hop: int) -> Tensor:
+    """View `x` (..., samples) as centred frames (..., frames, width), with zeros beyond its ends."""
+    count = frame_count(x.shape[-1], hop)
+    return functional.pad(x, (width // 2, width)).unfold(-1, width, hop)[..., :count, :]
+
+
+def pad_batch(items: list[Tensor]) -> tuple[Tensor, Tensor]:
+    """Stack items (..., time) of unequal length into a batch (batch, ..., time) with its lengths."""
+    lengths = [item.shape[-1] for item in items]
+    batch = items[0].new_zeros(len(items), *items[0].shape[:-1], max(lengths))
+    for row, item in zip(batch, items, strict=True):
+        row[..., : item.shape[-1]] = item
+    return batch, torch.tensor(lengths, device=batch.device)

@@ -1,0 +1,60 @@
+"""The interface that every method has."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from torch import Tensor, nn
+
+from segnet.annotation import Annotation, Seconds, Tier
+from segnet.dsp.frames import frame_time
+from segnet.phonetics import Inventory, Transcript
+
+Curves: TypeAlias = dict[str, NDArray[np.floating]]
+"""One recording's part of what `Method.forward` gave: named arrays (frames,) or (channels, frames), unpadded."""
+
+
+class Method(nn.Module):
+    """A way to find boundaries, in two halves.
+
+    `forward` turns a padded batch into curves, on any device, differentiably. `decode`, `align` and `refine` turn one
+    recording's curves into tiers, on the CPU. A method overrides those of the three that it can do.
+
+    The first line of a method's docstring is what `segnet methods` shows.
+    """
+
+    sample_rate: int = 16_000
+    hop: int
+    """Samples from one frame of the curves to the next."""
+    context: Seconds
+    """How far to either side the audio can change a result. The chunks of a long recording overlap by this much."""
+    tiers: tuple[str, ...]
+    """The names of the tiers that it writes."""
+
+    def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[dict[str, Tensor], Tensor]:
+        """Turn waveforms (batch, samples) into curves (batch, [channels,] frames), with each item's frame count."""
+        raise NotImplementedError
+
+    def decode(self, curves: Curves, duration: Seconds) -> Annotation:
+        """Find the tiers with no transcript."""
+        raise NotImplementedError
+
+    def align(self, curves: Curves, duration: Seconds, transcript: Transcript) -> Annotation:
+        """Place a transcript's words and phones."""
+        raise NotImplementedError
+
+    def refine(self, curves: Curves, duration: Seconds, phones: Tier, inventory: Inventory) -> Annotation:
+        """Move the edges of `phones`, which holds no silence. The result's `phones` has the same labels, in order."""
+        raise NotImplementedError
+
+    def can(self, task: str) -> bool:
+        """Say whether the method can `decode`, `align` or `refine`."""
+        return getattr(type(self), task) is not getattr(Method, task)
+
+    def time(self, frame: Any) -> Any:
+        """Return the time in seconds of a frame of the curves. Frames may be fractional, and arrays."""
+        return frame_time(frame, self.hop, self.sample_rate)
+
+    def panels(self, curves: Curves) -> Curves:
+        """Choose and title the curves that are worth plotting."""
+        return curves

@@ -1,0 +1,16 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=60)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real labelled speech."""
+    if not os.environ.get("SEGNET_DATA"):
+        pytest.skip("needs real speech: set SEGNET_DATA")
+    return Path(os.environ["SEGNET_DATA"])
