@@ -1,0 +1,51 @@
+"""What a training recipe is given, and what it gives back.
+
+A recipe is a function `(run: Run, **keys) -> Trained`, named by the `_target_` of a config in `configs/model`.
+"""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from segnet.annotation import Annotation
+from segnet.corpora import Corpus, Utterance
+from segnet.models.weights import Weights
+
+
+@dataclass(frozen=True)
+class Source:
+    """One corpus of a run, split in two.
+
+    `share` is its weight when batches are drawn from a mix. `machine_labels` says that an aligner placed its
+    boundaries, so that a teacher's are to be preferred.
+    """
+
+    train: Corpus
+    validation: Corpus
+    share: float = 1.0
+    machine_labels: bool = False
+
+
+@dataclass(frozen=True)
+class Run:
+    """The data and the surroundings of one training run. `trainer` holds arguments for Lightning's `Trainer`."""
+
+    sources: tuple[Source, ...]
+    out: Path
+    seed: int = 0
+    weights: str | None = None
+    trainer: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Trained:
+    """A recipe's result.
+
+    `score` is the validation figure that a sweep maximises, and `metrics` whatever else belongs in `metrics.json`.
+    `labelled` pairs validation utterances with what the model made of them, for the report.
+    """
+
+    weights: Weights
+    score: float
+    metrics: dict[str, Any] = field(default_factory=dict)
+    labelled: tuple[tuple[Utterance, Annotation], ...] = ()
