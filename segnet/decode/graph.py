@@ -1,0 +1,148 @@
+"""A transcript as a left-to-right graph of states, with optional pauses and alternative pronunciations."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from segnet.phonetics import Transcript
+
+UNKNOWN = "spn"
+"""The label of the one phone that stands for a word with no pronunciation."""
+
+
+class State(NamedTuple):
+    """The column of scores that a state reads, and the log scores of staying in it and of leaving it."""
+
+    column: int
+    stay: float = 0.0
+    leave: float = 0.0
+
+
+Chain = Sequence[State]
+"""States that are passed through in order, so that a sound lasts at least as many frames as it has states."""
+
+
+@dataclass(frozen=True)
+class Topology:
+    """The states of each sound, and what it costs, in nats, to put one where the transcript has none.
+
+    `filler` takes up untranscribed speech or music, and the pauses within it.
+    """
+
+    phones: Mapping[str, Chain]
+    unknown: Chain
+    pause: Chain
+    filler: Chain
+    pause_cost: float
+    filler_cost: float
+
+
+class Unit(NamedTuple):
+    """One chain in the graph: a phone of the transcript's word number `word`, or a gap, which has no label."""
+
+    label: str = ""
+    word: int = -1
+    filler: bool = False
+
+
+class Trellis(NamedTuple):
+    """States, and the arcs between them, each from an earlier state to a later one, in order of target.
+
+    A frame in a state earns that state's column of the scores, and in an `onset` the boundary score too.
+    """
+
+    columns: NDArray[np.int32]
+    onsets: NDArray[np.bool_]
+    stays: NDArray[np.float64]
+    sources: NDArray[np.int32]
+    targets: NDArray[np.int32]
+    weights: NDArray[np.float64]
+
+    def window(self, low: int, high: int) -> "Trellis":
+        """Return the states from `low` up to `high`, numbered from zero."""
+        first, last = np.searchsorted(self.targets, np.array([low, high], np.int32))
+        arcs = first + np.flatnonzero(self.sources[first:last] >= low)
+        states, shift = slice(low, high), np.int32(low)
+        sources, targets = self.sources[arcs] - shift, self.targets[arcs] - shift
+        return Trellis(
+            self.columns[states], self.onsets[states], self.stays[states], sources, targets, self.weights[arcs]
+        )
+
+
+@dataclass(frozen=True)
+class Graph:
+    """A path is in state 0 before the first frame, and earns `final` (states,) for where it is at the last.
+
+    `owners` (states,) gives each state's place in `units`.
+    """
+
+    trellis: Trellis
+    final: NDArray[np.float64]
+    owners: NDArray[np.int32]
+    units: Sequence[Unit]
+
+
+def build_graph(transcript: Transcript, topology: Topology) -> Graph:
+    """Lay out every way to say `transcript`. Pauses at its two ends are free."""
+    builder = _Builder(topology)
+    exits = [(0, 0.0)]
+    for index, word in enumerate(transcript.words):
+        entries = builder.gap(exits, topology.pause_cost if index else 0.0)
+        exits = []
+        for labels in word.pronunciations:
+            exits += builder.pronunciation(entries, labels, index)
+        if not word.pronunciations:
+            exits = builder.chain(entries, topology.unknown, Unit(UNKNOWN, index))
+    return builder.finish(builder.gap(exits, 0.0))
+
+
+Exits = list[tuple[int, float]]
+"""The states from which a path may go on to what is added next, each with the log score of doing so."""
+
+
+class _Builder:
+    def __init__(self, topology: Topology) -> None:
+        self.topology = topology
+        self.units = [Unit()]
+        self.states = [(0, False, -inf, 0)]
+        self.arcs: list[tuple[int, int, float]] = []
+
+    def chain(self, exits: Exits, chain: Chain, unit: Unit, cost: float = 0.0) -> Exits:
+        for place, (column, stay, leave) in enumerate(chain):
+            state = len(self.states)
+            self.states.append((column, place == 0, stay, len(self.units)))
+            for source, weight in exits:
+                self.arcs.append((source, state, weight - cost))
+            exits, cost = [(state, leave)], 0.0
+        self.units.append(unit)
+        return exits
+
+    def gap(self, exits: Exits, pause_cost: float) -> Exits:
+        pause = self.chain(exits, self.topology.pause, Unit(), pause_cost)
+        filler = self.chain(exits, self.topology.filler, Unit(filler=True), self.topology.filler_cost)
+        return exits + pause + filler
+
+    def pronunciation(self, exits: Exits, labels: Sequence[str], word: int) -> Exits:
+        for label in labels:
+            exits = self.chain(exits, self.topology.phones[label], Unit(label, word))
+        return exits
+
+    def finish(self, exits: Exits) -> Graph:
+        columns, onsets, stays, owners = zip(*self.states, strict=True)
+        sources, targets, weights = zip(*self.arcs, strict=True)
+        trellis = Trellis(
+            np.array(columns, np.int32),
+            np.array(onsets),
+            np.array(stays),
+            np.array(sources, np.int32),
+            np.array(targets, np.int32),
+            np.array(weights),
+        )
+        final = np.full(len(columns), -inf)
+        for state, weight in exits:
+            final[state] = weight
+        return Graph(trellis, final, np.array(owners, np.int32), self.units)
