@@ -47,9 +47,10 @@ class Method(nn.Module):
         """Move the edges of `phones`, which holds no silence. The result's `phones` has the same labels, in order."""
         raise NotImplementedError
 
-    def can(self, task: str) -> bool:
+    @classmethod
+    def can(cls, task: str) -> bool:
         """Say whether the method can `decode`, `align` or `refine`."""
-        return getattr(type(self), task) is not getattr(Method, task)
+        return getattr(cls, task) is not getattr(Method, task)
 
     def time(self, frame: Any) -> Any:
         """Return the time in seconds of a frame of the curves. Frames may be fractional, and arrays."""

@@ -1,0 +1,40 @@
+# Find speech, syllables and phones in recordings, and write a label file for each.
+# A run that is started again does only what is missing or has changed.
+#
+#   segnet infer input=talk.wav out=out
+#   segnet infer input=corpus out=out method=wavelet_fuzzy
+#   segnet infer input=corpus out=out transcripts=corpus      # align
+#   segnet infer input=corpus out=out alignments=mfa_out      # refine
+#   segnet infer input=corpus out=out weights=run/model.safetensors
+defaults:
+  - _self_
+  - method: tcn  # one of `segnet methods`, or your own config file; method.KEY= changes one of its settings
+
+input: ???  # an audio file, a folder, a text file of paths, a Kaldi data folder or a lhotse manifest
+out: ???  # the folder for the label files
+format: textgrid  # textgrid, json, csv, audacity, rttm, ctm, htk, festival, timit or elan
+overwrite: false  # also replace files that segnet did not write, or that were edited since
+
+weights: null  # a bundled name or a file; without method=, it also chooses the method
+convention: null  # phonemic keeps a stop whole, and acoustic splits closure from release
+sensitivity: null  # higher finds more boundaries, and lower makes fewer mistakes
+
+transcripts: null  # a folder of .txt, .lab or .phones files to align, matched by relative path and stem
+dictionary: null  # a pronouncing dictionary in CMUdict's or MFA's format; English needs none
+language: null  # the language in which to guess the pronunciation of unknown words
+alignments: null  # a folder of timed phone labels to refine, matched likewise
+tier: null  # the name of the phone tier in the alignments, where that is in doubt
+inventory: auto  # the phone set: auto, timit, arpabet, ipa, pinyin, russian or a file
+encoding: null  # of text files in a legacy code page, such as cp1251
+
+channel: null  # the one channel to use, in place of their mix
+device: auto  # auto, cpu, cuda, cuda:N or mps; cuda shares the files among all GPUs
+workers: null  # how many cores to use; all by default
+
+# Do only part `shard`, counted from 0, of `shards` parts of the input.
+shard: 0
+shards: 1
+# float32; or, on a GPU, float16 or bfloat16.
+precision: float32
+# The most audio in a batch, padding included. By default it suits the device.
+batch_seconds: null

@@ -1,0 +1,38 @@
+"""The table of commands. Each is `run(config)` in `segnet/cli/NAME.py`, with its keys in `configs/NAME.yaml`."""
+
+COMMANDS = {
+    "infer": "find speech, syllables and phones; align transcripts; refine another aligner's boundaries",
+    "train": "train or fine-tune a model on a corpus",
+    "evaluate": "score labels against reference labels",
+    "plot": "draw a recording with its curves and tiers",
+    "validate": "check a corpus before a long run",
+    "convert": "write label files in another format",
+    "cut": "write each interval of a tier as an audio file, or trim silence",
+    "stats": "write speech rate, pauses and durations as CSV",
+    "prune": "shorten a lexicon to the words that a recording could be",
+    "methods": "list the methods, with what each finds and needs",
+}
+
+# Keys, by their last part, whose value is a path or a name. It is taken as typed, whatever Hydra would make of it.
+TEXT_KEYS = {
+    "alignments",
+    "audio",
+    "cache",
+    "dictionary",
+    "encoding",
+    "hypothesis",
+    "input",
+    "inventory",
+    "labels",
+    "language",
+    "lexicon",
+    "out",
+    "reference",
+    "root",
+    "tier",
+    "transcripts",
+    "weights",
+}
+
+# Text keys that also take several values, as [first,second].
+LIST_KEYS = {"hypothesis"}

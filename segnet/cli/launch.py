@@ -1,0 +1,96 @@
+"""Running a command once, or many times through one of Hydra's sweepers and launchers."""
+
+import importlib
+import re
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from hydra.core.hydra_config import HydraConfig
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.types import RunMode
+from omegaconf import DictConfig, OmegaConf, open_dict
+
+from segnet.cli.compose import compose, hydra_session, require_keys
+from segnet.cli.console import one_line_warnings, report
+from segnet.cli.overrides import bare_key, literal, to_overrides
+from segnet.errors import SegnetError
+
+# Hydra keeps no logs of its own, and writes nothing outside `out`.
+QUIET = ["hydra/job_logging=none", "hydra/hydra_logging=none", "hydra.output_subdir=null", "hydra.job.chdir=false"]
+
+
+def run_once(command: str, words: list[str]) -> None:
+    """Compose the command's config and run it."""
+    with hydra_session(command) as engine:
+        config = compose(engine, command, to_overrides(command, words, multirun=False))
+        if config.hydra.mode == RunMode.MULTIRUN or not config.hydra.launcher._target_.endswith("BasicLauncher"):
+            raise SegnetError("a sweep or a launcher runs several jobs; add -m")
+    require_keys(config, command)
+    HydraConfig.instance().set_config(config)
+    _module(command).run(_without_hydra(config))
+
+
+def show_config(command: str, words: list[str]) -> None:
+    """Print every key with its value."""
+    with hydra_session(command) as engine:
+        config = compose(engine, command, to_overrides(command, words, multirun=False))
+    print(OmegaConf.to_yaml(_without_hydra(config)), end="")
+
+
+def run_many(command: str, words: list[str]) -> None:
+    """Run the command for each point of a sweep, then its module's `finish_sweep(config)` if it has one."""
+    overrides = to_overrides(command, words, multirun=True)
+    with hydra_session(command) as engine:
+        config = compose(engine, command, overrides, RunMode.MULTIRUN)
+        swept = [
+            each.key_or_group
+            for each in OverridesParser.create().parse_overrides(overrides)
+            if each.is_sweep_override()
+        ]
+        if "out" not in config.keys() or OmegaConf.is_missing(config, "out") or config.out is None:  # noqa: SIM118
+            raise SegnetError("-m needs out=, the folder for its runs")
+        sharded = "shard" in config
+        folder = "hydra.sweep.dir=${out}" + ("/.jobs" if sharded else "")
+        engine.multirun(command, _Job(command, tuple(swept), sharded, tuple(sys.path)), [*QUIET, folder, *overrides])
+    if finish := getattr(_module(command), "finish_sweep", None):
+        finish(config)
+
+
+@dataclass(frozen=True)
+class _Job:
+    """One run of a sweep. A launcher may pickle it and call it on another machine."""
+
+    command: str
+    swept: tuple[str, ...]
+    sharded: bool
+    import_path: tuple[str, ...]
+
+    def __call__(self, config: DictConfig) -> Any:
+        sys.path += [folder for folder in self.import_path if folder not in sys.path]
+        hydra = HydraConfig.get()
+        varied = [each for each in hydra.overrides.task if bare_key(each) in self.swept]
+        report(" ".join([f"run {hydra.job.num}", *varied]))
+        require_keys(config, self.command)
+        if self.sharded:  # the shards of one setting fill one folder
+            name = ",".join(
+                re.sub(r"[^\w=.-]+", "_", each.replace("'", "")) for each in varied if bare_key(each) != "shard"
+            )
+            config.out = literal(str(Path(config.out, name)))
+        else:
+            config.out = literal(hydra.runtime.output_dir)
+        with one_line_warnings():
+            return _module(self.command).run(config)
+
+
+def _module(command: str) -> ModuleType:
+    return importlib.import_module(f"segnet.cli.{command}")
+
+
+def _without_hydra(config: DictConfig) -> DictConfig:
+    task = config.copy()
+    with open_dict(task):
+        del task["hydra"]
+    return task

@@ -1,0 +1,111 @@
+"""From `key=value` as a user types it to the same in Hydra's grammar, so that nobody has to learn its quoting."""
+
+import os
+import re
+import sys
+from pathlib import Path
+
+from hydra.core.config_store import ConfigStore
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.errors import HydraException
+
+from segnet.cli.commands import LIST_KEYS, TEXT_KEYS
+from segnet.config_files import CONFIGS, SUFFIXES, read_config
+from segnet.errors import SegnetError
+
+
+def to_overrides(command: str, words: list[str], multirun: bool) -> list[str]:
+    """Translate the words that follow a command."""
+    overrides = [_translate(word, multirun) for word in words]
+    given = dict(word.split("=", 1) for word in words if "=" in word)
+    if given.get("weights", "null") != "null" and "method" not in given and "method" in groups_of(command):
+        from segnet.methods.registry import method_for_weights
+
+        overrides.append(f"method={method_for_weights(_values('weights', given['weights'], multirun)[0])}")
+    return overrides
+
+
+def groups_of(command: str) -> list[str]:
+    """List the config groups that a command has, such as `method`."""
+    return re.findall(r"^\s*- (?:optional )?([\w@.]+):", (CONFIGS / f"{command}.yaml").read_text("utf-8"), re.M)
+
+
+def is_group(key: str) -> bool:
+    """Say whether a key chooses a config file, as `method` does, and does not set a value."""
+    return "/" in key or ("." not in key and (CONFIGS / key.partition("@")[0]).is_dir()) or "@" in key
+
+
+def is_text(key: str) -> bool:
+    """Say whether a key's value is taken as typed."""
+    return key.rpartition(".")[2] in TEXT_KEYS and not is_group(key)
+
+
+def bare_key(override: str) -> str:
+    """Return the key of an override, without Hydra's prefixes for adding and removing."""
+    return override.partition("=")[0].lstrip("+~")
+
+
+def literal(text: str) -> str:
+    """Write `text` so that OmegaConf finds no interpolation in it."""
+    return re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
+
+
+def quote(text: str) -> str:
+    """Write `text` so that Hydra reads back exactly that."""
+    return QuotedString(literal(text), Quote.single).with_quotes()
+
+
+def _translate(word: str, multirun: bool) -> str:
+    if word.startswith("~") and "=" not in word and "/" not in word:
+        return word
+    written, equals, value = word.partition("=")
+    key = bare_key(word)
+    if not equals or not re.fullmatch(r"[\w.@/-]+", key, re.ASCII):
+        raise SegnetError(f"{word}: not key=value; write for example input=FILE, in quotes if it has spaces")
+    if is_group(key):
+        names = [_register(key, name) if name.endswith(SUFFIXES) else name for name in _values(key, value, multirun)]
+        return f"{written}={','.join(names)}"
+    if not is_text(key) or value == "null":
+        return word if _parses(word) else f"{written}={quote(value)}"
+    if not value:
+        raise SegnetError(f"{word}: the value is empty; give one, or leave the key out")
+    if key in LIST_KEYS and value[0] + value[-1] == "[]" and not os.path.lexists(value):
+        return f"{written}=[{','.join(_text(each.strip()) for each in value[1:-1].split(','))}]"
+    return f"{written}={','.join(map(_text, _values(key, value, multirun)))}"
+
+
+def _values(key: str, value: str, multirun: bool) -> list[str]:
+    """Split a sweep at its commas, unless they are part of a path."""
+    return (
+        value.split(",") if multirun and key != "out" and not os.path.lexists(value) and not _quoted(value) else [value]
+    )
+
+
+def _text(value: str) -> str:
+    return value if _quoted(value) else quote(os.path.expanduser(value))  # noqa: PTH111 (Path would tidy the text)
+
+
+def _quoted(value: str) -> bool:
+    """Say whether the user did quote the value for Hydra."""
+    return re.fullmatch(r"'[^']*'|\"[^\"]*\"", value) is not None and not os.path.lexists(value)
+
+
+def _parses(override: str) -> bool:
+    try:
+        OverridesParser.create().parse_overrides([override])
+    except HydraException:
+        return False
+    return True
+
+
+def _register(group: str, file: str) -> str:
+    """Make a user's YAML file a choice of `group`, with the modules beside it importable, and return its name."""
+    path = Path(file).expanduser()
+    config = read_config(path)
+    package = re.match(r"#\s*@package\s+(\S+)", path.read_text("utf-8-sig", errors="replace"))
+    name = re.sub(r"\W", "_", path.name, flags=re.ASCII)
+    ConfigStore.instance().store(name, config, group.partition("@")[0], package[1] if package else None)
+    if (folder := str(path.resolve().parent)) not in sys.path:
+        sys.path.append(folder)
+    return name

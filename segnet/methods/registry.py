@@ -1,0 +1,80 @@
+"""From a method's name, or a user's config file, to the method."""
+
+import importlib
+import inspect
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from segnet.config_files import CONFIGS, SUFFIXES, config_names, read_config
+from segnet.errors import SegnetError, suggest
+from segnet.methods.base import Method
+
+DEFAULT_METHOD = "tcn"
+
+
+def method_names() -> list[str]:
+    """List the methods that come with segnet, the papers' presets last."""
+    return config_names("method")
+
+
+def method_config(name: str | Path) -> dict[str, Any]:
+    """Read the settings of a method, by its name or from a YAML file, whose `_target_` may be in a module beside it."""
+    if str(name).endswith(SUFFIXES):
+        path = Path(name).expanduser()
+        if (folder := str(path.resolve().parent)) not in sys.path:
+            sys.path.append(folder)
+        return read_config(path)
+    if name not in method_names():
+        raise SegnetError(f"method={name}: no such method; {suggest(str(name), method_names())}")
+    return read_config(CONFIGS / "method" / f"{name}.yaml")
+
+
+def method_class(config: Mapping[str, Any]) -> type[Method]:
+    """Import the class that a config's `_target_` names."""
+    target = config.get("_target_")
+    if not isinstance(target, str) or "." not in target.strip("."):
+        raise SegnetError("the method's config names no class; add a line such as `_target_: my_module.MyMethod`")
+    module, _, name = target.rpartition(".")
+    try:
+        found = getattr(importlib.import_module(module), name)
+    except (ImportError, AttributeError) as error:
+        raise SegnetError(f"_target_ {target}: {error}; install its module, or put it beside the config") from error
+    if not (isinstance(found, type) and issubclass(found, Method)):
+        raise SegnetError(f"_target_ {target}: not a method; derive it from segnet.methods.Method")
+    return found
+
+
+def method_from_config(config: Mapping[str, Any], name: str, **keys: Any) -> Method:
+    """Build the method that `config` describes, with `keys` in place of its settings. `name` is for messages."""
+    build = method_class(config)
+    settings = {key: value for key, value in config.items() if key != "_target_"}
+    signature = inspect.signature(build)
+    named = [
+        key for key, each in signature.parameters.items() if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
+    ]
+    for key in keys.keys() - {*settings, *named}:
+        raise SegnetError(f"method={name} has no setting '{key}'; {suggest(key, {*settings, *named})}")
+    try:
+        signature.bind(**settings | keys)
+    except TypeError as error:
+        raise SegnetError(f"method={name}: {error}; make the config agree with {config['_target_']}") from error
+    return build(**settings | keys).eval()
+
+
+def method_for_weights(weights: str | Path) -> str:
+    """Return the name of the method that a bundled name or a weights file is for."""
+    from segnet.models.weights import load_weights
+
+    name = load_weights(weights).method
+    if name not in method_names():  # a name from a file is never taken for the path of a config
+        raise SegnetError(f"{weights}: weights for an unknown method, '{name}'; give its config with method=")
+    return name
+
+
+def build_method(name: str | Path | None = None, **keys: Any) -> Method:
+    """Build a method by name or from a YAML file. With no name it is the one that `weights` are for, or the default."""
+    if name is None:
+        name = method_for_weights(keys["weights"]) if keys.get("weights") else DEFAULT_METHOD
+    return method_from_config(method_config(name), str(name), **keys)
