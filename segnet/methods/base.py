@@ -52,6 +52,10 @@ class Method(nn.Module):
         """Say whether the method can `decode`, `align` or `refine`."""
         return getattr(cls, task) is not getattr(Method, task)
 
+    def finish(self, annotation: Annotation) -> Annotation:
+        """Add what only a whole recording shows, once the tiers of its chunks have been joined."""
+        return annotation
+
     def time(self, frame: Any) -> Any:
         """Return the time in seconds of a frame of the curves. Frames may be fractional, and arrays."""
         return frame_time(frame, self.hop, self.sample_rate)
