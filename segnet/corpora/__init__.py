@@ -1,0 +1,19 @@
+"""Folders of audio and labels as utterances to train on."""
+
+from segnet.corpora.corpus import Corpus, Utterance, split_by_speaker
+from segnet.corpora.layouts import demo, festival, rttm, textgrid, timit
+from segnet.corpora.transcripts import kaldi, lhotse, transcribed
+
+__all__ = [
+    "Corpus",
+    "Utterance",
+    "demo",
+    "festival",
+    "kaldi",
+    "lhotse",
+    "rttm",
+    "split_by_speaker",
+    "textgrid",
+    "timit",
+    "transcribed",
+]

@@ -1,0 +1,6 @@
+# Audio with .phn files, and any .wrd and .syl. A folder `test` is left out if there is also a `train`.
+_target_: segnet.corpora.timit
+root: ???  # the corpus's folder
+inventory: auto  # the phone set: auto, timit, arpabet, ipa, pinyin, russian or a file
+encoding: null  # of text files in a legacy code page, such as cp1251
+speaker: null  # a regular expression whose first group finds the speaker in a file's path; by default its folder

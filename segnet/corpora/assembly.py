@@ -1,0 +1,139 @@
+"""What every layout does: pair audio with labels, check each pair, and set aside those that cannot be used."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+
+from segnet import io
+from segnet.annotation import Annotation, Seconds, Tier
+from segnet.corpora.corpus import Corpus, Utterance
+from segnet.errors import SegnetError
+from segnet.io.discovery import read_manifest
+from segnet.io.files import PathLike, naming, warn
+from segnet.io.pairing import TYPE_FOLDERS
+from segnet.io.tiers import matching_tiers
+from segnet.phonetics import Transcript, spoken
+
+KINDS = ("speech", "words", "syllables", "phones")
+
+_MAX_OVERRUN = 0.5  # seconds; labels that go on for longer after the audio belong to other audio
+_LISTED_PROBLEMS = 20
+
+
+class Assembly:
+    """A corpus that is being put together from the recordings below `root`."""
+
+    def __init__(self, name: str, root: PathLike, speaker: str | None, encoding: str | None) -> None:
+        self.name, self.root, self._encoding = name, Path(root), encoding
+        try:
+            self._speaker = None if speaker is None else re.compile(str(speaker))
+        except re.error as error:
+            raise SegnetError(f"speaker={speaker} is not a regular expression ({error}); correct it") from error
+        self.manifest = read_manifest(root, encoding)
+        self.recordings = self.manifest.recordings
+        self._problems = [str(problem) for problem in self.manifest.problems]
+        self._utterances: list[Utterance] = []
+
+    @property
+    def keys(self) -> list[str]:
+        return [recording.key for recording in self.recordings]
+
+    def pair(self, files: Mapping[str, Path], what: str) -> list[io.Recording]:
+        """Return the recordings that have a file, and note the odd ones out on both sides."""
+        keys = set(self.keys)
+        for recording in self.recordings:
+            if recording.key not in files:
+                self._problems.append(f"{recording.path}: no {what} for '{recording.key}'; add or remove it")
+        for key, path in files.items():
+            if key not in keys:
+                self._problems.append(f"{path}: no audio for this {what}; add or remove it")
+        return [recording for recording in self.recordings if recording.key in files]
+
+    def add(
+        self,
+        recordings: Sequence[io.Recording],
+        annotation: Callable[[io.Recording, Seconds], Annotation | None] = lambda recording, duration: None,
+        transcript: Callable[[io.Recording], Transcript | None] = lambda recording: None,
+    ) -> None:
+        """Make an utterance of each recording whose audio, labels and transcript can be read."""
+        for recording in recordings:
+            try:
+                labels = annotation(recording, io.audio_info(recording).duration)
+                self._utterances.append(
+                    Utterance(recording, self._speaker_of(recording), labels, transcript(recording))
+                )
+            except SegnetError as error:
+                self._problems.append(str(error))
+
+    def add_labelled(self, files: Mapping[str, Path], what: str, tier: str | None = None) -> None:
+        """Add the recordings that have one of these label files, each with the standard tiers found in it."""
+
+        def annotation(recording: io.Recording, duration: Seconds) -> Annotation:
+            labels = io.read_labels(files[recording.key], encoding=self._encoding)
+            with naming(files[recording.key]):
+                return fitted(standard_tiers(labels, tier), duration)
+
+        self.add(self.pair(files, what), annotation)
+
+    def finish(self, inventory: str | None) -> Corpus:
+        """Return the corpus, after a warning for what was left out. With no `inventory`, nothing is said or checked."""
+        corpus = Corpus(self.name, tuple(self._utterances), problems=tuple(self._problems))
+        if inventory is None:
+            return corpus
+        for problem in self._problems[:_LISTED_PROBLEMS]:
+            warn(f"left out {problem}")
+        if len(self._problems) > _LISTED_PROBLEMS:
+            warn(f"left out {len(self._problems) - _LISTED_PROBLEMS} more files; `segnet validate` lists them all")
+        if not corpus.utterances:
+            raise SegnetError(
+                f"{self.root}: has nothing to use as a {self.name} corpus; check corpus= and corpus.root="
+            )
+        if labels := phone_labels(corpus):
+            with naming(self.root):
+                return replace(corpus, inventory=io.load_inventory(inventory, labels))
+        return corpus
+
+    def _speaker_of(self, recording: io.Recording) -> str:
+        if self._speaker is None:
+            folders = [name for name in PurePosixPath(recording.key).parent.parts if name.lower() not in TYPE_FOLDERS]
+            return recording.speaker or "/".join(folders) or self.root.resolve().name
+        if match := self._speaker.search(recording.key):
+            return match[1 if self._speaker.groups else 0] or ""
+        raise SegnetError(f"{recording.path}: '{recording.key}' does not match the pattern in speaker=; correct it")
+
+
+def phone_labels(corpus: Corpus) -> list[str]:
+    """Return the phones of a corpus, one utterance after another."""
+    labels: list[str] = []
+    for utterance in corpus.utterances:
+        if utterance.annotation is not None and "phones" in utterance.annotation:
+            labels += utterance.annotation["phones"].labels
+        elif utterance.transcript is not None:
+            labels += utterance.transcript.phones
+    return labels
+
+
+def standard_tiers(labels: Annotation, tier: str | None = None) -> dict[str, Tier]:
+    """Sort a file's tiers into the standard kinds. The phones are `tier`, or a lone tier of no known kind."""
+    kinds = [kind for kind in KINDS if matching_tiers(labels, kind)]
+    tiers = {"phones": io.find_tier(labels, "phones", tier)} if tier is not None or kinds in ([], ["phones"]) else {}
+    for kind in kinds:
+        # Once the user has chosen among several speakers' phones, the other kinds are in the same doubt.
+        if kind not in tiers and (tier is None or len(matching_tiers(labels, kind)) == 1):
+            tiers[kind] = io.find_tier(labels, kind)
+    return tiers
+
+
+def fitted(tiers: Mapping[str, Tier], duration: Seconds) -> Annotation:
+    """Return tiers under their standard names, without pauses, and cut to the length of the audio."""
+    kept = [Tier(kind, spoken(tiers[kind])) for kind in KINDS if kind in tiers]
+    end = max((tier[-1].end for tier in kept if tier), default=0.0)
+    if end > duration + _MAX_OVERRUN:
+        raise SegnetError(
+            f"its labels run to {end:g} s, but the audio ends at {duration:g} s; check that they are a pair"
+        )
+    inside = (
+        tier if not tier or 0 <= tier[0].start <= tier[-1].end <= duration else tier.crop(0, duration) for tier in kept
+    )
+    return Annotation(tuple(inside), duration)

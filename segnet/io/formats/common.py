@@ -1,0 +1,147 @@
+"""What the label formats share: numbers, lines, and the step from a file's intervals to a sound tier."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from pathlib import Path
+from typing import TypeVar
+
+from segnet.annotation import Annotation, Interval, PointTier, Seconds, Tier
+from segnet.errors import SegnetError
+from segnet.io.limits import MAX_LABEL_SECONDS
+from segnet.io.text import numbered_lines
+
+T = TypeVar("T")
+
+NUMBER = r"[-+]?(?:\d++(?:[.,]\d*+)?|\.\d++)(?:[eE][-+]?\d++)?"
+UNNAMED = "labels"  # the name of a tier whose file does not say what it holds
+
+_NUMBER = re.compile(NUMBER)
+_ROUNDING = 0.001
+_PAUSE_ROUNDING = 0.02  # aligners that work in frames overrun the pause at the end of a file by up to this
+
+
+@dataclass(frozen=True, slots=True)
+class Context:
+    """The file that is read or written, with what its format may need to know of the audio."""
+
+    path: Path
+    sample_rate: int | None = None
+    audio: Path | None = None
+
+    @property
+    def recording_id(self) -> str:
+        return one_word(self.path.stem)
+
+
+def parse_number(text: str) -> float:
+    """Read a finite number, with a decimal point or comma."""
+    if not _NUMBER.fullmatch(text) or abs(number := float(text.replace(",", "."))) > 1e18:
+        raise SegnetError(f"'{one_line(text)[:40]}' is not a time; write a plain number")
+    return number + 0.0  # turns -0 into 0
+
+
+def format_number(number: float) -> str:
+    """Write the shortest digits that read back as the same number, with no exponent, which many readers lack."""
+    text = repr(float(number))
+    return format(Decimal(text), "f") if "e" in text else text.removesuffix(".0")
+
+
+def format_span(interval: Interval) -> str:
+    """Write a start and a duration, with at least the three decimals that is usual and at most seven."""
+    start, end = round(interval.start, 7), round(interval.end, 7)
+    return " ".join(re.sub(r"0{1,4}$", "", f"{time:.7f}") for time in (start, end - start))
+
+
+def parse_span(start: str, duration: str, label: str, confidence: float | None = None) -> Interval:
+    time = parse_number(start)
+    return Interval(time, round(time + parse_number(duration), 9), label, confidence)
+
+
+def one_line(label: str) -> str:
+    return " ".join(label.split())
+
+
+def one_word(label: str) -> str:
+    return "_".join(label.split()) or "_"
+
+
+def parse_lines(text: str, parse: Callable[[str], T | None], comments: tuple[str, ...] = ("#", ";;")) -> Iterator[T]:
+    """Yield what `parse` makes of each line, other than None, and give its errors the line's number."""
+    for number, line in numbered_lines(text):
+        try:
+            if not line.startswith(comments) and (result := parse(line)) is not None:
+                yield result
+        except SegnetError as error:
+            raise SegnetError(f"line {number}: {error}") from error
+
+
+def split_fields(line: str, layout: str, at_least: int, at_most: int = 0) -> list[str]:
+    """Split a line at white space. The last of `at_most` fields takes the rest of the line."""
+    fields = line.split(maxsplit=at_most - 1)
+    if len(fields) < at_least:
+        raise SegnetError(f"'{one_line(line)[:40]}' has too few fields; write '{layout}'")
+    return fields
+
+
+def build_tier(name: str, intervals: Iterable[Interval], rounding: Seconds = _ROUNDING) -> Tier:
+    """Put intervals in order, mend overlaps that come from rounding, and leave out those of no length."""
+    kept: list[Interval] = []
+    previous = None
+    for interval in sorted(intervals, key=lambda interval: (interval.start, interval.end)):
+        if interval.end < interval.start - (rounding if interval.label else _PAUSE_ROUNDING):
+            raise SegnetError(
+                f"tier '{one_line(name)}': the interval at {interval.start:g} s is reversed, "
+                f"ending at {interval.end:g} s; correct its times"
+            )
+        if interval.end <= interval.start:
+            continue
+        if previous and previous.end - interval.start > (
+            rounding if previous.label and interval.label else _PAUSE_ROUNDING
+        ):
+            raise SegnetError(
+                f"tier '{one_line(name)}': intervals overlap from {interval.start:g} s to {previous.end:g} s; "
+                "correct their times"
+            )
+        previous = interval
+        if interval.label:
+            if kept and kept[-1].end > interval.start:
+                kept[-1] = replace(kept[-1], end=interval.start)
+            kept.append(interval)
+    return Tier(name, (interval for interval in kept if interval.end > interval.start))
+
+
+def build_annotation(tiers: Iterable[Tier | PointTier], duration: Seconds = 0.0) -> Annotation:
+    """Return an annotation that lasts at least to its last label."""
+    annotation = Annotation(tuple(tiers), duration)
+    start, end = time_range(annotation)
+    if not -MAX_LABEL_SECONDS <= start <= end <= MAX_LABEL_SECONDS:
+        raise SegnetError(
+            f"its times reach {max(end, -start):g} s, past the limit of {MAX_LABEL_SECONDS // 3600} hours; "
+            "check their unit"
+        )
+    return replace(annotation, duration=end)
+
+
+def time_range(annotation: Annotation) -> tuple[Seconds, Seconds]:
+    """Return the span from 0 to the duration, widened to hold every label."""
+    times = [0.0, annotation.duration]
+    for tier in annotation.tiers:
+        if isinstance(tier, PointTier):
+            times += [point.time for point in tier.points]
+        elif tier:
+            times += [tier[0].start, tier[-1].end]
+    return min(times), max(times)
+
+
+def distinctly_named(tiers: Iterable[Tier | PointTier]) -> Iterator[Tier | PointTier]:
+    """Number the tiers that repeat a name, for formats that tell tiers apart by it."""
+    taken = set()
+    for tier in tiers:
+        name, number = tier.name or UNNAMED, 1
+        while name in taken:
+            number += 1
+            name = f"{tier.name or UNNAMED} {number}"
+        taken.add(name)
+        yield Tier(name, tier) if isinstance(tier, Tier) else PointTier(name, tier.points)

@@ -1,0 +1,48 @@
+"""Kaldi and NIST CTM: `recording channel start duration label [confidence]`, in seconds."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+from segnet.annotation import Annotation, Interval
+from segnet.io.formats.common import (
+    NUMBER,
+    UNNAMED,
+    Context,
+    build_annotation,
+    build_tier,
+    format_span,
+    one_word,
+    parse_lines,
+    parse_number,
+    parse_span,
+    split_fields,
+)
+
+_ROUNDING = 0.0101  # a start and a duration that are each rounded to two decimals can overrun the next start
+
+
+def parse(text: str, context: Context) -> dict[str, Annotation]:
+    """A recording with several channels gets a tier for each."""
+    recordings: dict[str, dict[str, list[Interval]]] = defaultdict(lambda: defaultdict(list))
+    for name, channel, interval in parse_lines(text, _parse_line, comments=(";;", "# ")):
+        recordings[name][channel].append(interval)
+    return {
+        name: build_annotation(
+            build_tier(f"channel {channel}" if len(channels) > 1 else UNNAMED, intervals, _ROUNDING)
+            for channel, intervals in channels.items()
+        )
+        for name, channels in (recordings or {context.path.stem: {"1": []}}).items()
+    }
+
+
+def _parse_line(line: str) -> tuple[str, str, Interval]:
+    name, channel, start, duration, label, *rest = split_fields(line, "recording channel start duration label", 5)
+    confidence = parse_number(rest[0]) if rest and re.fullmatch(NUMBER, rest[0]) else -1
+    return name, channel, parse_span(start, duration, label, confidence if 0 <= confidence <= 1 else None)
+
+
+def render(annotation: Annotation, context: Context) -> Iterator[str]:
+    for interval in annotation.interval_tiers[0]:
+        confidence = "" if interval.confidence is None else f" {interval.confidence:.3f}"
+        yield f"{context.recording_id} 1 {format_span(interval)} {one_word(interval.label)}{confidence}\n"

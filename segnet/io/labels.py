@@ -1,0 +1,200 @@
+"""Reading and writing timed labels in any format."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import islice
+from pathlib import Path
+from typing import BinaryIO
+
+from segnet.annotation import Annotation
+from segnet.errors import SegnetError, suggest
+from segnet.io.files import PathLike, atomic_write, naming, read_bytes
+from segnet.io.formats import audacity, ctm, elan, festival, htk, json_labels, rttm, table, textgrid, timit
+from segnet.io.formats.common import Context
+from segnet.io.limits import MAX_TEXT_BYTES
+from segnet.io.text import decode, read_text
+from segnet.io.tiers import find_tier, matching_tiers, tier_kind
+
+
+@dataclass(frozen=True, slots=True)
+class _Writer:
+    """`kinds` is given for a format that holds one tier: those that it takes by default, best first."""
+
+    suffix: str
+    render: Callable[[Annotation, Context], Iterator[str]]
+    kinds: tuple[str, ...] = ()
+
+
+_FINEST_FIRST = ("phones", "words", "syllables", "speech")
+_WRITERS = {
+    "textgrid": _Writer(".TextGrid", textgrid.render),
+    "timit": _Writer(".phn", timit.render, _FINEST_FIRST),
+    "htk": _Writer(".lab", htk.render, _FINEST_FIRST),
+    "festival": _Writer(".lab", festival.render, _FINEST_FIRST),
+    "audacity": _Writer(".txt", audacity.render, _FINEST_FIRST),
+    "rttm": _Writer(".rttm", rttm.render),
+    "ctm": _Writer(".ctm", ctm.render, ("words", "phones", "syllables", "speech")),
+    "csv": _Writer(".csv", table.render),
+    "json": _Writer(".json", json_labels.render),
+    "elan": _Writer(".eaf", elan.render),
+}
+_PARSERS: dict[str, Callable[[str, Context], Annotation]] = {
+    **dict.fromkeys(timit.TIERS, timit.parse),
+    ".csv": table.parse,
+    ".tsv": table.parse,
+    ".json": json_labels.parse,
+}
+_COLLECTIONS = {".rttm": rttm.parse, ".ctm": ctm.parse, ".mlf": htk.parse_master}
+_SHARED_SUFFIXES = (".lab", ".txt", ".csv", ".tsv", ".json")  # files that are not labels have these too
+_HEAD_BYTES = 4096
+
+
+def read_labels(path: PathLike, *, sample_rate: int | None = None, encoding: str | None = None) -> Annotation:
+    """Read a label file, with labels and tier names as it has them.
+
+    `sample_rate` is for times that are counted in samples. Where a format states no duration, it is the last time.
+    `file/recording` picks one recording from an RTTM, CTM or master label file of many.
+    """
+    path = Path(path)
+    if path.parent.suffix.lower() in _COLLECTIONS and path.parent.is_file():
+        return _pick(path.parent, path.name, encoding)
+    if path.suffix.lower() in _COLLECTIONS:
+        return _pick(path, None, encoding)
+    content = read_bytes(path, MAX_TEXT_BYTES)
+    context = Context(path, sample_rate)
+    with naming(path):
+        if path.suffix.lower() == ".textgrid" or textgrid.recognises(content):
+            return textgrid.parse(content, encoding, context)
+        text = decode(content, encoding)
+        parse = _PARSERS.get(path.suffix.lower()) or _parser_by_content(text, path.suffix.lower())
+        if parse is None:
+            raise SegnetError(
+                "holds no timed labels in a format that is read; if it is a transcript, give it as transcripts="
+            )
+        return parse(text, context)
+
+
+def write_labels(
+    annotation: Annotation,
+    path: PathLike,
+    format: str | None = None,
+    *,
+    tier: str | int | None = None,
+    sample_rate: int | None = None,
+    audio: Path | None = None,
+    file: BinaryIO | None = None,
+) -> None:
+    """Write labels as UTF-8, whole or not at all, in the format named or else that of the suffix.
+
+    `tier` picks the only tier to write, `sample_rate` is for TIMIT's times, and `audio` is linked from an ELAN file.
+    `file` takes the content in place of `path`, and is meant for what `Outputs.write(path)` gives.
+    """
+    path = Path(path)
+    writer = _writer(format or _format_of(path))
+    with nullcontext(file) if file else atomic_write(path) as target:
+        with naming(path):
+            pieces = writer.render(_selected(annotation, writer, path, tier), Context(path, sample_rate, audio))
+        while batch := _next_batch(pieces, path):
+            target.write(batch)
+
+
+def label_suffix(format: str, tier: str | int | None = None) -> str:
+    """Return the suffix of a format's files. Raises for a format that is not known, with the nearest that is."""
+    writer = _writer(format)
+    by_tier = {kind: suffix for suffix, kind in timit.TIERS.items()} if writer is _WRITERS["timit"] else {}
+    return by_tier.get(tier_kind(str(tier)) or "", writer.suffix)
+
+
+def holds_labels(path: Path, if_unreadable: bool = True) -> bool:
+    """Tell timed labels from transcripts, metadata and notes with the same suffix, by the start of the file."""
+    suffix = path.suffix.lower()
+    if suffix not in _SHARED_SUFFIXES:
+        return suffix != ".phones"
+    try:
+        with path.open("rb") as file:
+            head = file.read(_HEAD_BYTES)
+    except OSError:
+        return if_unreadable and suffix == ".lab"
+    # All that matters here is ASCII, which this leaves alike in every encoding.
+    text = re.sub(rb"\A(\xef\xbb\xbf|\xff\xfe|\xfe\xff)|\0", b"", head).decode("latin-1").replace("\r", "\n")
+    if suffix == ".json":
+        return json_labels.recognises(text)
+    if suffix in (".csv", ".tsv"):
+        return table.recognises(text)
+    return bool(text.strip()) and (textgrid.recognises(head) or _parser_by_content(text, suffix) is not None)
+
+
+def recordings_in(path: Path) -> list[str]:
+    """Name the recordings in a file of a format that can hold many."""
+    return list(_collection(path, "latin-1")) if path.suffix.lower() in _COLLECTIONS else []
+
+
+def _parser_by_content(text: str, suffix: str) -> Callable[[str, Context], Annotation] | None:
+    head = text[:_HEAD_BYTES]
+    if not head.strip() or audacity.recognises(head):
+        return audacity.parse
+    if table.recognises(head):
+        return table.parse
+    if suffix == ".txt":  # where a transcript may start with two numbers, as TIMIT's do
+        return None
+    if htk.recognises(head):
+        return htk.parse
+    return festival.parse if festival.recognises(head) else None
+
+
+def _pick(path: Path, name: str | None, encoding: str | None) -> Annotation:
+    recordings = _collection(path, encoding)
+    if name is None and len(recordings) == 1:
+        return next(iter(recordings.values()))
+    if (name or path.stem) in recordings:
+        return recordings[name or path.stem]
+    cause = f"has no recording '{name}'" if name else f"holds {len(recordings)} recordings"
+    raise SegnetError(f"{path}: {cause}; name one after the file, as in {path / next(iter(recordings), 'NAME')}")
+
+
+def _collection(path: Path, encoding: str | None) -> dict[str, Annotation]:
+    with naming(path):
+        status = path.stat()
+    if status.st_size < _HEAD_BYTES:
+        return _parse_collection.__wrapped__(path, encoding, ())
+    return _parse_collection(path, encoding, (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+
+
+@lru_cache(maxsize=4)
+def _parse_collection(path: Path, encoding: str | None, _state: tuple[int, ...]) -> dict[str, Annotation]:
+    """Cached while the file stays as it is, since it is asked for once for each of its recordings."""
+    text = read_text(path, encoding)
+    with naming(path):
+        return _COLLECTIONS[path.suffix.lower()](text, Context(path))
+
+
+def _writer(format: str) -> _Writer:
+    name = str(format).lower()
+    if name not in _WRITERS:
+        raise SegnetError(f"format={format} is not known; {suggest(name, _WRITERS)}")
+    return _WRITERS[name]
+
+
+def _format_of(path: Path) -> str:
+    suffix = ".phn" if path.suffix.lower() in timit.TIERS else path.suffix.lower()
+    for name, writer in _WRITERS.items():
+        if writer.suffix.lower() == suffix:
+            return name
+    raise SegnetError(f"{path}: its suffix names no label format; give format=, one of {', '.join(_WRITERS)}")
+
+
+def _selected(annotation: Annotation, writer: _Writer, path: Path, name: str | int | None) -> Annotation:
+    """Keep only the tier that the user named, or the best one where the format holds no more."""
+    if name is None and not writer.kinds:
+        return annotation
+    kinds = (timit.TIERS.get(path.suffix.lower(), ""), *writer.kinds)
+    present = (kind for kind in kinds if matching_tiers(annotation, kind))
+    return replace(annotation, tiers=(find_tier(annotation, next(present, "phones"), name),))
+
+
+def _next_batch(pieces: Iterator[str], path: Path) -> bytes:
+    with naming(path):
+        return "".join(islice(pieces, 4096)).encode(errors="replace")

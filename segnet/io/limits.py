@@ -1,0 +1,10 @@
+"""The most that segnet takes. Each limit is far above real use, and is checked before memory is spent."""
+
+MEGABYTE = 2**20
+
+MIN_SAMPLE_RATE = 2_000
+MAX_SAMPLE_RATE = 768_000
+MAX_CHANNELS = 64
+MAX_TEXT_BYTES = 256 * MEGABYTE
+MAX_TRANSCRIPT_BYTES = 8 * MEGABYTE
+MAX_LABEL_SECONDS = 1_000 * 3600
