@@ -4,17 +4,20 @@ from segnet.io.audio import AudioInfo, audio_info, prepare_audio, read_audio, st
 from segnet.io.discovery import find_recordings
 from segnet.io.files import atomic_write
 from segnet.io.formats.table import csv_lines
+from segnet.io.inventories import load_inventory
 from segnet.io.labels import label_suffix, read_labels, write_labels
 from segnet.io.outputs import Outputs, fingerprint
 from segnet.io.pairing import find_labels, find_transcripts
 from segnet.io.recording import Recording
 from segnet.io.text import read_text
 from segnet.io.tiers import find_tier
+from segnet.io.transcripts import TranscriptReader
 
 __all__ = [
     "AudioInfo",
     "Outputs",
     "Recording",
+    "TranscriptReader",
     "atomic_write",
     "audio_info",
     "csv_lines",
@@ -24,6 +27,7 @@ __all__ = [
     "find_transcripts",
     "fingerprint",
     "label_suffix",
+    "load_inventory",
     "prepare_audio",
     "read_audio",
     "read_labels",

@@ -16,7 +16,7 @@ def join_closures(phones: Tier, inventory: Inventory) -> Tier:
 
     Labels stay as they are, except that a closure with no release, such as `tcl`, is named for its stop.
     """
-    reach = MIN_PAUSE if inventory.name == "timit" else 0.0  # closes the gap where an `epi` was taken out
+    reach = MIN_PAUSE if "tcl" in inventory else 0.0  # closes the gap where an `epi` was taken out
     joined: list[Interval] = []
     for interval in phones:
         if is_silence(interval.label) and not _is_transition(interval, inventory):
@@ -33,7 +33,9 @@ def join_closures(phones: Tier, inventory: Inventory) -> Tier:
 
 def is_released_by(closure: Phone, release: Phone) -> bool:
     """Say whether two phones are the halves of one stop or affricate."""
-    same_stop = release.manner is Manner.STOP and closure.place in (None, release.place)
+    same_stop = release.manner is Manner.STOP and (
+        closure.place is None or (closure.place, closure.voiced) == (release.place, release.voiced)
+    )
     return closure.manner is Manner.CLOSURE and (same_stop or release.manner is Manner.AFFRICATE)
 
 
@@ -42,7 +44,7 @@ def _settle_leftovers(intervals: list[Interval], inventory: Inventory) -> list[I
     settled: list[Interval] = []
     for interval in intervals:
         phone = inventory[interval.label]
-        if phone.manner is Manner.CLOSURE and inventory.name == "timit":
+        if phone.manner is Manner.CLOSURE and phone.english:
             settled.append(replace(interval, label=interval.label.strip()[0]))
         elif not _is_transition(interval, inventory):
             settled.append(interval)
@@ -52,4 +54,5 @@ def _settle_leftovers(intervals: list[Interval], inventory: Inventory) -> list[I
 
 
 def _is_transition(interval: Interval, inventory: Inventory) -> bool:
-    return inventory.name in ("timit", "arpabet") and plain(interval.label) in ("q", "epi")
+    name = plain(interval.label)
+    return name == "epi" or (name == "q" and inventory[name].ipa == "ʔ")

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from segnet.errors import SegnetError, suggest
 from segnet.phonetics.english import ARPABET, TIMIT, nearest_english
 from segnet.phonetics.ipa import parse_ipa, parse_table
-from segnet.phonetics.labels import is_silence, plain
+from segnet.phonetics.labels import is_silence, plain, without_position
 from segnet.phonetics.phone import SILENCE, Manner, Phone
 from segnet.phonetics.pinyin import PINYIN
 
@@ -20,13 +20,15 @@ class Inventory:
     """A phone set. `inventory[label]` is a `Phone`, and `label in inventory` says whether there is one.
 
     A label may be in either case and carry Kaldi's position mark, and a vowel its stress or tone. Every inventory knows
-    the labels of pauses and noises.
+    the labels of pauses and noises. Labels that `phones` lacks are looked up in `base`.
     """
 
-    def __init__(self, name: str, phones: Mapping[str, Phone]) -> None:
+    def __init__(self, name: str, phones: Mapping[str, Phone], base: "Inventory | None" = None) -> None:
         self.name = name
+        self._base = base
         self._phones = {unicodedata.normalize("NFC", label): phone for label, phone in phones.items()}
-        self._folded = {plain(label): phone for label, phone in reversed(self._phones.items())}
+        self._folded = {plain(label): phone for label, phone in self._phones.items()}
+        self._is_case_sensitive = len(self._folded) < len(self._phones)  # as SAMPA is, with both `s` and `S`
         self._seen: dict[str, Phone] = {}
 
     def __repr__(self) -> str:
@@ -50,8 +52,9 @@ class Inventory:
     def get(self, label: str) -> Phone | None:
         """Return a label's phone, or None if it has none."""
         if label not in self._seen:
-            phone = self._phones.get(unicodedata.normalize("NFC", label.strip()))
+            phone = self._phones.get(without_position(label))
             phone = phone or (SILENCE if is_silence(label) else self._find(plain(label)))
+            phone = phone or (self._base.get(label) if self._base else None)
             if phone is None:
                 return None
             self._seen[label] = phone
@@ -66,6 +69,8 @@ class Inventory:
         return Counter({label: count for label, count in Counter(labels).items() if label not in self})
 
     def _find(self, name: str) -> Phone | None:
+        if self._is_case_sensitive:
+            return None
         if name in self._folded:
             return self._folded[name]
         bare = unicodedata.normalize("NFC", _STRESS_OR_TONE.sub("", unicodedata.normalize("NFD", name)))

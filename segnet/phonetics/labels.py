@@ -17,9 +17,14 @@ _NOISES = (
 _BRACKETED_NOISE = re.compile(rf"[<\[{{(+]+(?:{_NOISES})[>\]}})+]+")
 
 
+def without_position(label: str) -> str:
+    """Return a label in composed form, without Kaldi's mark of its position in the word."""
+    return unicodedata.normalize("NFC", _POSITION.sub("", label.strip()))
+
+
 def plain(label: str) -> str:
-    """Return a label in lower case and composed form, without Kaldi's mark of its position in the word."""
-    return unicodedata.normalize("NFC", _POSITION.sub("", label.strip()).lower())
+    """Do as `without_position`, in lower case."""
+    return without_position(label).lower()
 
 
 def is_silence(label: str) -> bool:
