@@ -23,7 +23,7 @@ transcripts: null  # a folder of .txt, .lab or .phones files to align, matched b
 dictionary: null  # a pronouncing dictionary in CMUdict's or MFA's format; English needs none
 language: null  # the language in which to guess the pronunciation of unknown words
 alignments: null  # a folder of timed phone labels to refine, matched likewise
-tier: null  # the name of the phone tier in the alignments, where that is in doubt
+tier: null  # the only tier to write; with alignments=, the tier that holds their phones
 inventory: auto  # the phone set: auto, timit, arpabet, ipa, pinyin, russian or a file
 encoding: null  # of text files in a legacy code page, such as cp1251
 

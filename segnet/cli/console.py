@@ -1,14 +1,18 @@
 """What commands say to a person: errors, warnings and progress, all on standard error."""
 
 import sys
+import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 from segnet.errors import SegnetError, SegnetWarning
 
 LISTED_FAILURES = 10
+
+show_tracebacks = ContextVar("show_tracebacks", default=False)
 
 
 def report(message: str) -> None:
@@ -70,6 +74,8 @@ class Failures:
 
     def add(self, name: object, problem: BaseException | str) -> None:
         """Report that the file `name` failed."""
+        if isinstance(problem, BaseException) and show_tracebacks.get():
+            traceback.print_exception(problem)
         message = problem if isinstance(problem, str) else describe(problem)
         report(f"error: {message}" if str(name) in message else f"error: {name}: {message}")
         self.names.append(str(name))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import segnet
 from segnet.cli.commands import COMMANDS
-from segnet.cli.console import describe, one_line_warnings, report
+from segnet.cli.console import describe, one_line_warnings, report, show_tracebacks
 from segnet.cli.help import command_help, main_help
 from segnet.errors import SegnetError, suggest
 
@@ -26,6 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status: 0 only if everything was done."""
     words = [str(word) for word in (sys.argv[1:] if argv is None else argv)]
     flags = {FLAGS[word] for word in words if word in FLAGS}
+    show_tracebacks.set("traceback" in flags)
     try:
         with one_line_warnings():
             _dispatch([word for word in words if word not in FLAGS], flags)

@@ -5,9 +5,7 @@ import inspect
 from omegaconf import DictConfig
 
 from segnet.cli.help import columns
-from segnet.methods.registry import DEFAULT_METHOD, method_class, method_config, method_names
-
-TASKS = {"decode": "audio alone", "align": "transcripts=", "refine": "alignments="}
+from segnet.methods.registry import DEFAULT_METHOD, TASKS, method_class, method_config, method_names
 
 
 def run(config: DictConfig) -> None:

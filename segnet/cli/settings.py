@@ -5,7 +5,9 @@ from typing import Any, cast
 from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
+from segnet.errors import SegnetError
 from segnet.inference import Segmenter
+from segnet.methods.base import Method
 from segnet.methods.registry import method_from_config
 
 METHOD_KEYS = ("weights", "convention", "sensitivity")
@@ -21,7 +23,24 @@ def plain(config: DictConfig) -> dict[str, Any]:
     return cast(dict[str, Any], OmegaConf.to_container(config, resolve=True))
 
 
+def method_settings(config: DictConfig) -> dict[str, Any]:
+    """Return those of `weights`, `convention` and `sensitivity` that are set, which go to the method."""
+    return {key: config[key] for key in METHOD_KEYS if config.get(key) is not None}
+
+
+def load_method(config: DictConfig) -> Method:
+    """Build `method`, with the top-level keys that are its settings."""
+    return method_from_config(plain(config.method), choice("method"), **method_settings(config))
+
+
 def load_segmenter(config: DictConfig) -> Segmenter:
-    """Build `method` on `device`, with those of `weights`, `convention` and `sensitivity` that are set."""
-    keys = {key: config[key] for key in METHOD_KEYS if config.get(key) is not None}
-    return Segmenter(method_from_config(plain(config.method), choice("method"), **keys), config.get("device", "auto"))
+    """Set `method` up on `device`."""
+    return Segmenter(load_method(config), config.get("device", "auto"))
+
+
+def whole_number(config: DictConfig, key: str, least: int) -> int | None:
+    """Return the value of a key that counts something, unless it is null."""
+    value = config[key]
+    if value is not None and (type(value) is not int or value < least):
+        raise SegnetError(f"{key}={value}: give a whole number, {least} or more")
+    return value

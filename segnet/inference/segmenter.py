@@ -1,53 +1,171 @@
 """A method, ready to be called on recordings."""
 
+import os
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 import torch
 
 from segnet import io
-from segnet.annotation import Annotation, Seconds
+from segnet.annotation import Annotation, Seconds, Tier
+from segnet.errors import SegnetError
+from segnet.inference.alignments import Alignment
+from segnet.inference.batches import Batcher
+from segnet.inference.devices import choose_devices
+from segnet.inference.pipeline import Job, Pipeline
+from segnet.inference.schedule import rough_duration
+from segnet.io.files import PathLike, naming
 from segnet.methods.base import Curves, Method
-from segnet.methods.registry import build_method
-from segnet.phonetics import choose_inventory, spoken
+from segnet.methods.registry import build_method, require_task
+from segnet.phonetics import Inventory, Transcript
+
+Samples: TypeAlias = np.ndarray | torch.Tensor
+Source: TypeAlias = PathLike | io.Recording | Samples | tuple[Samples, int]
+AnyTranscript: TypeAlias = PathLike | Transcript
+AnyAlignment: TypeAlias = PathLike | Annotation | Tier
+
+_TRANSCRIPT_SUFFIXES = (".txt", ".lab", ".phones")
 
 
 class Segmenter:
-    """Finds the tiers of a file, an array, or a list of either."""
+    """Finds the tiers of recordings of any length, in batches on one device.
 
-    def __init__(self, method: Method, device: str = "auto") -> None:
+    `precision` is float32, float16 or bfloat16. `batch_seconds` bounds the audio in a batch, padding included.
+    """
+
+    def __init__(
+        self,
+        method: Method,
+        device: str | torch.device = "auto",
+        *,
+        precision: str = "float32",
+        batch_seconds: Seconds | None = None,
+    ) -> None:
         self.method = method.eval()
+        self.device = choose_devices(device)[0]
+        self._pipeline = Pipeline(Batcher(self.method, self.device, precision, batch_seconds))
 
+    @overload
     def __call__(
-        self, source: Any, sample_rate: int | None = None, *, transcript: Any = None, alignment: Any = None
-    ) -> Any:
-        if isinstance(source, list):
-            nothing = [None] * len(source)
-            jobs = zip(source, transcript or nothing, alignment or nothing, strict=True)
-            return [self(each, sample_rate, transcript=text, alignment=timed) for each, text, timed in jobs]
-        curves, duration = self.curves(source, sample_rate)
-        if transcript is not None:
-            parsed = io.TranscriptReader().parse(transcript) if isinstance(transcript, str) else transcript
-            return self.method.align(curves, duration, parsed)
-        if alignment is not None:
-            labels = alignment if isinstance(alignment, Annotation) else io.read_labels(alignment)
-            phones = spoken(io.find_tier(labels, "phones"))
-            return self.method.refine(curves, duration, phones, choose_inventory("auto", phones.labels))
-        return self.method.decode(curves, duration)
+        self,
+        source: Source,
+        sample_rate: int | None = None,
+        *,
+        transcript: AnyTranscript | None = None,
+        alignment: AnyAlignment | None = None,
+        inventory: str | Inventory = "auto",
+        channel: int | None = None,
+    ) -> Annotation: ...
+    @overload
+    def __call__(
+        self,
+        source: list[Any],
+        sample_rate: int | None = None,
+        *,
+        transcript: Sequence[AnyTranscript | None] | None = None,
+        alignment: Sequence[AnyAlignment | None] | None = None,
+        inventory: str | Inventory = "auto",
+        channel: int | None = None,
+    ) -> list[Annotation]: ...
+    def __call__(
+        self,
+        source: Any,
+        sample_rate: int | None = None,
+        *,
+        transcript: Any = None,
+        alignment: Any = None,
+        inventory: str | Inventory = "auto",
+        channel: int | None = None,
+    ) -> Annotation | list[Annotation]:
+        """Annotate a file, an array with its `sample_rate`, a pair of the two, or a list of any of these.
 
-    def curves(self, source: Any, sample_rate: int | None = None) -> tuple[Curves, Seconds]:
+        `transcript` is text, a file or a Transcript, to be aligned. `alignment` is a label file, an Annotation or a
+        Tier of phones, to be refined. With a list of sources, each is a list as long.
+        """
+        if not isinstance(source, list):
+            guides = {"transcript": [transcript], "alignment": [alignment]}
+            return self([source], sample_rate, inventory=inventory, channel=channel, **guides)[0]
+        pairs = zip(_one_each(transcript, source, "transcript"), _one_each(alignment, source, "alignment"), strict=True)
+        jobs = [
+            self._job(each, sample_rate, channel, self._guide(*pair, inventory))
+            for each, pair in zip(source, pairs, strict=True)
+        ]
+        results = {}
+        for job, result in self._pipeline.annotate(sorted(jobs, key=lambda job: job.rough_duration)):
+            if isinstance(result, Exception):
+                raise result
+            results[job] = result
+        return [results[job] for job in jobs]
+
+    def curves(
+        self, source: Source, sample_rate: int | None = None, *, channel: int | None = None
+    ) -> tuple[Curves, Seconds]:
         """Return the method's curves for one recording, with its duration."""
-        rate = self.method.sample_rate
-        if isinstance(source, str | Path | io.Recording):
-            samples = io.read_audio(source, rate)
-        else:
-            samples = io.prepare_audio(np.asarray(source), sample_rate, rate)
-        with torch.inference_mode():
-            curves, counts = self.method(torch.from_numpy(samples)[None], torch.tensor([len(samples)]))
-        return {name: curve[0, ..., : counts[0]].numpy() for name, curve in curves.items()}, len(samples) / rate
+        return self._pipeline.curves(self._job(source, sample_rate, channel))
+
+    def _job(
+        self, source: Source, rate: int | None, channel: int | None, guide: Transcript | Alignment | None = None
+    ) -> Job:
+        wanted = self.method.sample_rate
+        if isinstance(source, str | os.PathLike):
+            source = io.Recording(Path(source).stem, Path(source))
+        if isinstance(source, io.Recording):
+            return Job(str(source.path), io.stream_audio(source, wanted, channel), rough_duration(source), guide)
+        if isinstance(source, tuple) and len(source) == 2:
+            source, rate = source
+        if not isinstance(source, np.ndarray | torch.Tensor):
+            raise SegnetError(
+                f"a {type(source).__name__} is not audio; give a path, an array, a tensor, or a list of them"
+            )
+        if rate is None:
+            raise SegnetError("audio array: its sample rate is not known; call segmenter(array, sample_rate)")
+        if isinstance(source, torch.Tensor):
+            source = (source.float() if source.is_floating_point() else source).numpy(force=True)
+        samples = io.prepare_audio(source, rate, wanted, channel)
+        return Job("audio array", [samples], len(samples) / wanted, guide)
+
+    def _guide(
+        self, transcript: AnyTranscript | None, alignment: AnyAlignment | None, inventory: str | Inventory
+    ) -> Transcript | Alignment | None:
+        require_task(self.method, type(self.method).__name__, transcript is not None, alignment is not None)
+        if isinstance(transcript, Transcript):
+            return transcript
+        if transcript is not None:
+            reader = io.TranscriptReader(inventory=inventory)
+            is_text = isinstance(transcript, str) and not transcript.lower().endswith(_TRANSCRIPT_SUFFIXES)
+            return reader.parse(str(transcript)) if is_text else reader.read(transcript)
+        if isinstance(alignment, Tier):
+            return Alignment.of(Annotation((Tier("phones", alignment),), 0.0), inventory=inventory)
+        if isinstance(alignment, Annotation):
+            return Alignment.of(alignment, inventory=inventory)
+        if alignment is not None:
+            labels = io.read_labels(alignment)
+            with naming(alignment):
+                return Alignment.of(labels, inventory=inventory)
+        return None
 
 
-def load(method: str | Path | None = None, *, device: str = "auto", **keys: Any) -> Segmenter:
-    """Load a method by its name or config file, with `keys` in place of its settings."""
-    return Segmenter(build_method(method, **keys), device)
+def load(
+    method: PathLike | None = None,
+    *,
+    device: str | torch.device = "auto",
+    precision: str = "float32",
+    batch_seconds: Seconds | None = None,
+    **keys: Any,
+) -> Segmenter:
+    """Load a method by its name or config file, with `keys` such as `weights` in place of its settings.
+
+    With no name it is the method that `weights` are for, or else `tcn`.
+    """
+    name = None if method is None else os.fspath(method)
+    return Segmenter(build_method(name, **keys), device, precision=precision, batch_seconds=batch_seconds)
+
+
+def _one_each(values: Any, sources: list[Any], name: str) -> Sequence[Any]:
+    if values is None:
+        return [None] * len(sources)
+    if not isinstance(values, list | tuple) or len(values) != len(sources):
+        raise SegnetError(f"{name}= must be a list with one entry for each of the {len(sources)} recordings")
+    return values

@@ -12,6 +12,7 @@ from segnet.errors import SegnetError, suggest
 from segnet.methods.base import Method
 
 DEFAULT_METHOD = "tcn"
+TASKS = {"decode": "audio alone", "align": "transcripts", "refine": "alignments"}
 
 
 def method_names() -> list[str]:
@@ -78,3 +79,17 @@ def build_method(name: str | Path | None = None, **keys: Any) -> Method:
     if name is None:
         name = method_for_weights(keys["weights"]) if keys.get("weights") else DEFAULT_METHOD
     return method_from_config(method_config(name), str(name), **keys)
+
+
+def require_task(method: Method, name: str, has_transcript: bool, has_alignment: bool) -> None:
+    """Refuse a method that cannot work from what it is given, and name those that can."""
+    if has_transcript and has_alignment:
+        raise SegnetError(
+            "both transcripts and alignments were given; give transcripts to align, or alignments to refine"
+        )
+    task = "align" if has_transcript else "refine" if has_alignment else "decode"
+    if method.can(task):
+        return
+    able = [each for each in method_names() if "/" not in each and method_class(method_config(each)).can(task)]
+    needs = " or ".join(given for each, given in TASKS.items() if method.can(each))
+    raise SegnetError(f"{name} works from {needs}, not from {TASKS[task]}; for that, choose from {', '.join(able)}")

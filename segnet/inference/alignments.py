@@ -1,0 +1,169 @@
+"""Another aligner's labels, and how all of them follow when the edges of their phones are moved."""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from segnet import io
+from segnet.annotation import Annotation, Interval, Point, PointTier, Seconds, Tier
+from segnet.errors import SegnetError
+from segnet.methods.base import Curves, Method
+from segnet.phonetics import Inventory, choose_inventory, is_silence, spoken
+from segnet.phonetics.labels import plain
+
+SAME_EDGE: Seconds = 0.001  # tools round the times of their tiers differently
+MAX_OVERRUN: Seconds = 0.25
+PAUSES = ("sil", "sp", "pau", "<sil>", "<eps>", "<p:>")  # what aligners write for a pause inside an utterance
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """Timed labels, one tier of which holds the phones."""
+
+    labels: Annotation
+    phones: Tier
+    inventory: Inventory
+
+    @classmethod
+    def of(cls, labels: Annotation, tier: str | None = None, inventory: str | Inventory = "auto") -> "Alignment":
+        """Find the phone tier, unless `tier` names it, and the inventory of its labels."""
+        phones = io.find_tier(labels, "phones", tier)
+        return cls(labels, phones, choose_inventory(inventory, spoken(phones).labels))
+
+    def refine(self, method: Method, curves: Curves, duration: Seconds) -> Annotation:
+        """Move the phones' edges, and with them every edge of the same speaker's tiers that lay on one.
+
+        All tiers, their names and their labels are kept, except a pause that the phones have closed.
+        """
+        old = spoken(self.phones)
+        if not old:
+            return replace(self.labels, duration=max(duration, self.labels.duration))
+        if old[-1].end > duration + MAX_OVERRUN:
+            raise SegnetError(
+                f"its alignment runs to {old[-1].end:.2f} s but its audio ends at {duration:.2f} s; "
+                "check that the two belong together"
+            )
+        inside = Tier("phones", (replace(i, start=_clip(i.start, duration), end=_clip(i.end, duration)) for i in old))
+        refined = method.refine(curves, duration, inside, self.inventory)
+        phones = self._keep_unknown_speech(inside, refined["phones"])
+        moves = _Moves(old, phones, duration)
+        tiers = [self._follow(tier, moves, phones) for tier in self.labels.tiers]
+        return replace(refined, tiers=tuple(tiers), duration=duration)
+
+    def _keep_unknown_speech(self, old: Tier, new: Tier) -> Tier:
+        """Put back the edges around `spn`, where an aligner had a word but no phones, so that the word is not lost."""
+        phones = list(new)
+        ends = [phone.end for phone in old]
+        for unknown in (interval for interval in self.phones if plain(interval.label) == "spn"):
+            after = bisect_right(ends, unknown.start)
+            if after > 0 and phones[after - 1].start < unknown.start < phones[after - 1].end:
+                phones[after - 1] = replace(phones[after - 1], end=unknown.start)
+            if after < len(phones) and phones[after].start < unknown.end < phones[after].end:
+                phones[after] = replace(phones[after], start=unknown.end)
+        return Tier(new.name, phones)
+
+    def _follow(self, tier: Tier | PointTier, moves: "_Moves", phones: Tier) -> Tier | PointTier:
+        if _speaker(tier) not in (_speaker(self.phones), ""):
+            moves = _Moves(Tier(""), Tier(""), moves.duration)
+        if isinstance(tier, PointTier):
+            times = moves.apply([(point.time, True) for point in tier.points], keep_inside=False)
+            return PointTier(tier.name, tuple(map(Point, times, (point.label for point in tier.points))))
+        if tier is self.phones:
+            intervals = _phones_and_pauses(tier, phones, moves.duration)
+        else:
+            times = moves.apply([edge for i in tier for edge in ((i.start, True), (i.end, False))], keep_inside=True)
+            intervals = [replace(i, start=a, end=b) for i, a, b in zip(tier, times[::2], times[1::2], strict=True)]
+        return Tier(tier.name, _tidy_pauses(tier, intervals))
+
+
+class _Moves:
+    """Where the starts and the ends of the phones went."""
+
+    def __init__(self, old: Tier, new: Tier, duration: Seconds) -> None:
+        self.duration = duration
+        self.starts = [i.start for i in old], [i.start for i in new]
+        self.ends = [i.end for i in old], [i.end for i in new]
+
+    def apply(self, edges: list[tuple[Seconds, bool]], keep_inside: bool) -> list[Seconds]:
+        """Return new times, in order, for one tier's edges: pairs of a time and whether it is a start.
+
+        An edge that lay on no phone's stays where it is, unless a moved one would pass it. Then it keeps its
+        relative place between the moved ones, if it is to `keep_inside` them.
+        """
+        moved = [self._moved(time, is_start) for time, is_start in edges]
+        times = [
+            _clip(time, self.duration) if new is None else new for (time, _), new in zip(edges, moved, strict=True)
+        ]
+        old = [0.0, *(time for time, _ in edges), self.duration]
+        new = [0.0, *times, self.duration]
+        anchors = [0, *(index for index, time in enumerate(moved, 1) if time is not None), len(new) - 1]
+        for low, high in pairwise(anchors):
+            passed = high > low + 1 and (
+                new[low + 1] <= new[low] != old[low] or new[high - 1] >= new[high] != old[high]
+            )
+            if passed and keep_inside:
+                span = np.interp(old[low + 1 : high], (old[low], old[high]), (new[low], new[high]))
+                new[low + 1 : high] = span.tolist()
+        return list(accumulate(new[1:-1], max))
+
+    def _moved(self, time: Seconds, is_start: bool) -> Seconds | None:
+        """Where a pause has opened at an edge, a start goes with the phone after it and an end with the one before."""
+        for old, new in (self.starts, self.ends) if is_start else (self.ends, self.starts):
+            after = bisect_left(old, time)
+            nearest = min(
+                range(max(after - 1, 0), min(after + 1, len(old))), key=lambda k: abs(old[k] - time), default=None
+            )
+            if nearest is not None and abs(old[nearest] - time) <= SAME_EDGE:
+                return new[nearest]
+        return None
+
+
+def _phones_and_pauses(tier: Tier, phones: Tier, duration: Seconds) -> list[Interval]:
+    """Put the refined phones in their tier, and stretch what lay between them over the gaps that are left."""
+    result: list[Interval] = []
+    between: list[Interval] = []
+    old_start = new_start = 0.0
+    refined = iter(phones)
+
+    def stretch(old_end: Seconds, new_end: Seconds) -> None:
+        for pause in between:
+            start, end = np.interp((pause.start, pause.end), (old_start, old_end), (new_start, new_end)).tolist()
+            result.append(replace(pause, start=min(start, new_end), end=min(end, new_end)))
+        between.clear()
+
+    silent = {label for label in set(tier.labels) if is_silence(label)}
+    for interval in tier:
+        if interval.label in silent:
+            between.append(interval)
+            continue
+        phone = next(refined)
+        stretch(interval.start, phone.start)
+        result.append(phone)
+        old_start, new_start = interval.end, phone.end
+    stretch(duration, duration)
+    return result
+
+
+def _tidy_pauses(tier: Tier, intervals: list[Interval]) -> list[Interval]:
+    """Drop the pauses that were closed. A tier that labels all its pauses gets its usual label on new ones too."""
+    kept = [i for i in intervals if i.duration > 0 or not is_silence(i.label)]
+    if any(after.start > before.end for before, after in pairwise(tier)):
+        return kept
+    pauses = Counter(label for label in tier.labels[1:-1] if plain(label) in PAUSES)
+    if not pauses or not kept:
+        return kept
+    label = pauses.most_common(1)[0][0]
+    filled = Tier(tier.name, kept).with_pauses(kept[-1].end)
+    return [i if i.label else replace(i, label=label) for i in filled if i.start >= kept[0].start]
+
+
+def _speaker(tier: Tier | PointTier) -> str:
+    """Return "ann" for a tier called `ann - phones`."""
+    return tier.name.rpartition(" - ")[0]
+
+
+def _clip(time: Seconds, duration: Seconds) -> Seconds:
+    return min(max(time, 0.0), duration)
