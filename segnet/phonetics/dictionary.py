@@ -54,6 +54,10 @@ class EnglishDictionary(Dictionary):
         ]
         return tuple(tuple(line.split()[1:]) for line in found)
 
+    def words(self) -> list[str]:
+        """Return every word, in order."""
+        return [word for line in _english_lines() if not (word := line.split()[0]).endswith(")")]
+
 
 @functools.cache
 def _english_lines() -> list[str]:
