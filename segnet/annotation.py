@@ -136,6 +136,12 @@ class Annotation:
         """The names of the interval tiers, as a mapping gives its keys."""
         return (tier.name for tier in self.interval_tiers)
 
+    def _repr_html_(self) -> str:
+        """Draw the tiers, in a notebook."""
+        from segnet.timeline import annotation_html
+
+        return annotation_html(self)
+
     def with_tier(self, tier: Tier | PointTier) -> "Annotation":
         """Return a copy with `tier` in place of the first of its name, or else at the end."""
         names = [old.name for old in self.tiers]

@@ -1,0 +1,42 @@
+"""Running a method with its curves kept on disk, so that trying another threshold costs only the decoding."""
+
+import inspect
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import segnet
+from segnet.annotation import Annotation
+from segnet.inference import Segmenter
+from segnet.io import Recording, fingerprint
+from segnet.io.cache import cached, digest
+
+_DURATION = "_duration"
+
+
+class CachingSegmenter:
+    """Finds a recording's tiers as `segmenter` does. `settings` are those that its method was built from.
+
+    Curves are stored under the audio's content, the method's code and weights, and every setting that is not among
+    its `decoder_keys`.
+    """
+
+    def __init__(self, segmenter: Segmenter, settings: Mapping[str, Any]) -> None:
+        self._segmenter = segmenter
+        method = segmenter.method
+        shaping = {key: value for key, value in settings.items() if key not in method.decoder_keys}
+        code = Path(inspect.getfile(type(method)))
+        tensors = (tensor.cpu().numpy() for tensor in method.state_dict().values())
+        self._key = digest([segnet.__version__, fingerprint(shaping, code), *tensors])
+
+    def __call__(self, recording: Recording) -> Annotation:
+        curves = cached(["curves", self._key, fingerprint(recording)], lambda: self._compute(recording))
+        duration = float(curves.pop(_DURATION))
+        method = self._segmenter.method
+        return method.finish(method.decode(curves, duration))
+
+    def _compute(self, recording: Recording) -> dict[str, np.ndarray]:
+        curves, duration = self._segmenter.curves(recording)
+        return {**curves, _DURATION: np.array(duration)}
