@@ -1,6 +1,7 @@
 """What every layout does: pair audio with labels, check each pair, and set aside those that cannot be used."""
 
 import re
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
@@ -8,9 +9,9 @@ from pathlib import Path, PurePosixPath
 from segnet import io
 from segnet.annotation import Annotation, Seconds, Tier
 from segnet.corpora.corpus import Corpus, Utterance
-from segnet.errors import SegnetError
+from segnet.errors import SegnetError, SegnetWarning
 from segnet.io.discovery import read_manifest
-from segnet.io.files import PathLike, naming, warn
+from segnet.io.files import PathLike, naming
 from segnet.io.pairing import TYPE_FOLDERS
 from segnet.io.tiers import matching_tiers
 from segnet.phonetics import Transcript, spoken
@@ -19,6 +20,22 @@ KINDS = ("speech", "words", "syllables", "phones")
 
 _MAX_OVERRUN = 0.5  # seconds; labels that go on for longer after the audio belong to other audio
 _LISTED_PROBLEMS = 20
+
+
+class LeftOutWarning(SegnetWarning):
+    """A file of a corpus cannot be used. `Corpus.problems` says the same."""
+
+
+class UnusableCorpusError(SegnetError):
+    """A fault of the corpus as a whole. `corpus` is what could be read of it."""
+
+    def __init__(self, message: str, corpus: Corpus) -> None:
+        super().__init__(message)
+        self.corpus = corpus
+
+    def __reduce__(self) -> tuple[type[SegnetError], tuple[str]]:
+        """Cross to another process as the message alone."""
+        return SegnetError, (str(self),)
 
 
 class Assembly:
@@ -76,23 +93,19 @@ class Assembly:
 
         self.add(self.pair(files, what), annotation)
 
-    def finish(self, inventory: str | None) -> Corpus:
-        """Return the corpus, after a warning for what was left out. With no `inventory`, nothing is said or checked."""
+    def finish(self, inventory: str = "auto") -> Corpus:
+        """Return the corpus with its inventory, after a warning for what was left out."""
         corpus = Corpus(self.name, tuple(self._utterances), problems=tuple(self._problems))
-        if inventory is None:
-            return corpus
-        for problem in self._problems[:_LISTED_PROBLEMS]:
-            warn(f"left out {problem}")
-        if len(self._problems) > _LISTED_PROBLEMS:
-            warn(f"left out {len(self._problems) - _LISTED_PROBLEMS} more files; `segnet validate` lists them all")
-        if not corpus.utterances:
-            raise SegnetError(
-                f"{self.root}: has nothing to use as a {self.name} corpus; check corpus= and corpus.root="
-            )
-        if labels := phone_labels(corpus):
-            with naming(self.root):
-                return replace(corpus, inventory=io.load_inventory(inventory, labels))
-        return corpus
+        listed, rest = self._problems[:_LISTED_PROBLEMS], len(self._problems) - _LISTED_PROBLEMS
+        for problem in listed + [f"{rest} more; `segnet validate` lists them all"] * (rest > 0):
+            warnings.warn(f"left out {problem}", LeftOutWarning, stacklevel=3)
+        try:
+            if not corpus.utterances:
+                raise SegnetError(f"has nothing to use as a {self.name} corpus; check corpus= and corpus.root=")
+            labels = _phone_labels(corpus)
+            return replace(corpus, inventory=io.load_inventory(inventory, labels)) if labels else corpus
+        except SegnetError as error:
+            raise UnusableCorpusError(f"{self.root}: {error}", corpus) from error
 
     def _speaker_of(self, recording: io.Recording) -> str:
         if self._speaker is None:
@@ -103,7 +116,7 @@ class Assembly:
         raise SegnetError(f"{recording.path}: '{recording.key}' does not match the pattern in speaker=; correct it")
 
 
-def phone_labels(corpus: Corpus) -> list[str]:
+def _phone_labels(corpus: Corpus) -> list[str]:
     """Return the phones of a corpus, one utterance after another."""
     labels: list[str] = []
     for utterance in corpus.utterances:

@@ -2,7 +2,7 @@
 
 Every layout takes `root`, and these keys where they apply:
 
-- `inventory`: the phone set's name or file. None skips all checks of the corpus as a whole.
+- `inventory`: the phone set's name or file.
 - `encoding`: the code page of files that are not Unicode.
 - `speaker`: a regular expression whose first group, found in a recording's key, is its speaker. By default it is the
   audio's folder.
@@ -22,7 +22,7 @@ DEMO_ROOT = Path(__file__).parent / "demo_speech"
 
 
 def timit(
-    root: PathLike, *, inventory: str | None = "auto", encoding: str | None = None, speaker: str | None = None
+    root: PathLike, *, inventory: str = "auto", encoding: str | None = None, speaker: str | None = None
 ) -> Corpus:
     """Audio with `.phn` files, and any `.wrd` and `.syl`. A folder `test` is left out if there is also a `train`."""
     assembly = Assembly("timit", root, speaker, encoding)
@@ -56,7 +56,7 @@ def textgrid(
     *,
     labels: PathLike | None = None,
     tier: str | None = None,
-    inventory: str | None = "auto",
+    inventory: str = "auto",
     encoding: str | None = None,
     speaker: str | None = None,
 ) -> Corpus:
@@ -68,7 +68,7 @@ def textgrid(
 
 
 def festival(
-    root: PathLike, *, inventory: str | None = "auto", encoding: str | None = None, speaker: str | None = None
+    root: PathLike, *, inventory: str = "auto", encoding: str | None = None, speaker: str | None = None
 ) -> Corpus:
     """Audio in `wav/` and timed phones in `lab/`, or both side by side. HTK's `.lab` files do as well as Festival's."""
     assembly = Assembly("festival", root, speaker, encoding)
@@ -89,10 +89,10 @@ def rttm(
         return fitted({"speech": speech.crop(0, duration)}, duration)
 
     assembly.add(assembly.pair(files, "RTTM file"), annotation)
-    return assembly.finish("auto")
+    return assembly.finish()
 
 
-def demo(*, inventory: str | None = "auto") -> Corpus:
+def demo(*, inventory: str = "auto") -> Corpus:
     """The synthetic English speech that comes with the package."""
     return replace(textgrid(DEMO_ROOT, inventory=inventory), name="demo")
 

@@ -21,14 +21,14 @@ def transcribed(
     transcripts: PathLike | None = None,
     dictionary: PathLike | None = None,
     language: str | None = None,
-    inventory: str | None = "auto",
+    inventory: str = "auto",
     encoding: str | None = None,
     speaker: str | None = None,
 ) -> Corpus:
     """Audio with `.phones`, `.txt` or `.lab` transcripts beside it, or in the like tree `transcripts`."""
     assembly = Assembly("transcribed", root, speaker, encoding)
     files = io.find_transcripts(transcripts or root, assembly.keys)
-    reader = io.TranscriptReader(dictionary, inventory or "auto", encoding, language)
+    reader = io.TranscriptReader(dictionary, inventory, encoding, language)
     assembly.add(assembly.pair(files, "transcript"), transcript=lambda recording: reader.read(files[recording.key]))
     return assembly.finish(inventory)
 
@@ -39,7 +39,7 @@ def kaldi(
     labels: PathLike | None = None,
     dictionary: PathLike | None = None,
     language: str | None = None,
-    inventory: str | None = "auto",
+    inventory: str = "auto",
     encoding: str | None = None,
     speaker: str | None = None,
 ) -> Corpus:
@@ -48,7 +48,7 @@ def kaldi(
         raise SegnetError(f"{root}: has no wav.scp; give a Kaldi data folder as corpus.root=")
     assembly = Assembly("kaldi", root, speaker, encoding)
     if labels is None:
-        _add_listed(assembly, io.TranscriptReader(dictionary, inventory or "auto", encoding, language))
+        _add_listed(assembly, io.TranscriptReader(dictionary, inventory, encoding, language))
     else:
         assembly.add_labelled(io.find_labels(labels, "phones", assembly.keys), "label file")
     return assembly.finish(inventory)
@@ -59,7 +59,7 @@ def lhotse(
     *,
     dictionary: PathLike | None = None,
     language: str | None = None,
-    inventory: str | None = "auto",
+    inventory: str = "auto",
     encoding: str | None = None,
     speaker: str | None = None,
 ) -> Corpus:
@@ -67,7 +67,7 @@ def lhotse(
     if not any(map(is_lhotse, Path(root).iterdir() if Path(root).is_dir() else [Path(root)])):
         raise SegnetError(f"{root}: is no lhotse manifest; give a .jsonl or .jsonl.gz file as corpus.root=")
     assembly = Assembly("lhotse", root, speaker, encoding)
-    _add_listed(assembly, io.TranscriptReader(dictionary, inventory or "auto", encoding, language))
+    _add_listed(assembly, io.TranscriptReader(dictionary, inventory, encoding, language))
     return assembly.finish(inventory)
 
 

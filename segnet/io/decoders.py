@@ -15,11 +15,12 @@ import numpy as np
 import soundfile
 
 from segnet.errors import SegnetError
-from segnet.io.headers import RepairedWav, inspect_header
+from segnet.io.headers import Header, RepairedWav, inspect_header
 
 BLOCK_FRAMES = 2**17
 
 _UNKNOWN_LENGTH = 2**62
+_TAG_BYTES = 1024
 _LOCAL_ONLY = ("-v", "error", "-protocol_whitelist", "file")
 _NOT_AUDIO = "not audio in any known format; check the file, or convert it to WAV or FLAC"
 
@@ -43,13 +44,34 @@ def open_audio(path: Path) -> Iterator[Decoder]:
         raise SegnetError("the file is empty, so its duration is zero; remove it or copy it again")
     header = inspect_header(path)
     with ExitStack() as stack:
-        source = os.fsencode(path) if header.size_at is None else stack.enter_context(RepairedWav(path, header.size_at))
+        # Given a descriptor and no name, libsndfile cannot guess at a format from the suffix.
+        source = _open(path) if header.size_at is None else stack.enter_context(RepairedWav(path, header.size_at))
         decoder: Decoder
         try:
-            decoder = _Libsndfile(stack.enter_context(_SequentialFile(source)), header.truncated)
-        except (soundfile.SoundFileError, TypeError):  # the latter for a name in .raw
+            file = stack.enter_context(_SequentialFile(source))
+            stops_short = header.chained or (file.format == "MP3" and _mp3_stops_short(path))
+            decoder = _FFmpeg(path) if stops_short else _Libsndfile(file, header)
+        except soundfile.SoundFileError:
             decoder = _FFmpeg(path)
         yield decoder
+
+
+def _open(path: Path) -> int:
+    """Return a descriptor for libsndfile, which closes it even if it cannot read the file."""
+    with path.open("rb") as file:
+        return os.dup(file.fileno())
+
+
+def _mp3_stops_short(path: Path) -> bool:
+    """libsndfile reads an MP3 no further than the length that its first frame suggests, and that can be far out."""
+    descriptor, size = _open(path), path.stat().st_size
+    with _SequentialFile(descriptor) as file:
+        try:
+            file.seek(max(file.frames - 1, 0))
+            file.read(1)
+        except soundfile.SoundFileError:  # the audio ends sooner
+            return False
+        return size - os.lseek(descriptor, 0, os.SEEK_CUR) > _TAG_BYTES + size // 500
 
 
 class _SequentialFile(soundfile.SoundFile):
@@ -59,11 +81,12 @@ class _SequentialFile(soundfile.SoundFile):
 
 
 class _Libsndfile:
-    def __init__(self, file: soundfile.SoundFile, truncated: bool) -> None:
+    def __init__(self, file: soundfile.SoundFile, header: Header) -> None:
         self._file = file
         self.sample_rate, self.channels = file.samplerate, file.channels
-        self.frames = file.frames if file.frames < _UNKNOWN_LENGTH else None
-        self.damaged = truncated or _log_shows_cut(file)
+        is_guess = file.frames >= _UNKNOWN_LENGTH or (file.format == "MP3" and not header.counts_frames)
+        self.frames = None if is_guess else file.frames
+        self.damaged = header.truncated or _log_shows_cut(file)
 
     def blocks(self, start: int, stop: int | None) -> Generator[np.ndarray, None, None]:
         end = min(stop or _UNKNOWN_LENGTH, self._file.frames)
@@ -93,7 +116,7 @@ def _log_shows_cut(file: soundfile.SoundFile) -> bool:
     """libsndfile shortens a cut file without a word, but for a line in its log."""
     if file.format == "WAV":
         return False
-    sizes = re.findall(r"(?:SSND|data|Data Size|riff) *: (\d+) \(should be (\d+)\)", file.extra_info)
+    sizes = re.findall(r"(?:SSND|data|Data Size|riff|Riff size) *: (\d+) \(should be (\d+)\)", file.extra_info)
     return any(int(stated) > int(found) + 1 for stated, found in sizes) or "end-of-stream" in file.extra_info.lower()
 
 
@@ -101,11 +124,11 @@ class _FFmpeg:
     def __init__(self, path: Path) -> None:
         if not (shutil.which("ffmpeg") and shutil.which("ffprobe")):
             raise SegnetError(
-                "not audio, or a format such as M4A or video that needs FFmpeg, which is not installed; "
+                "not audio, or a form that needs FFmpeg (M4A, video, some MP3 and SPHERE), which is not installed; "
                 "install it, or convert the file to WAV or FLAC"
             )
         self._input = (*_LOCAL_ONLY, "-i", f"file:{path}")
-        entries = "stream=sample_rate,channels,duration"
+        entries = "stream=sample_rate,channels,start_time,duration:format=format_name,start_time"
         probe = subprocess.run(
             ["ffprobe", *self._input, "-select_streams", "a:0", "-show_entries", entries, "-of", "json"],
             stdin=subprocess.DEVNULL,
@@ -113,16 +136,18 @@ class _FFmpeg:
         )
         if probe.returncode:
             raise SegnetError(_NOT_AUDIO)
-        streams = json.loads(probe.stdout).get("streams")
+        found = json.loads(probe.stdout)
+        streams = found.get("streams")
         if not streams:
             raise SegnetError("has no sound track; check that it is the file you meant")
         self.sample_rate, self.channels = int(streams[0].get("sample_rate", 0)), int(streams[0].get("channels", 0))
         if not (self.sample_rate and self.channels):
             raise SegnetError(_NOT_AUDIO)
-        self.frames: int | None = round(float(streams[0].get("duration", 0)) * self.sample_rate) or None
+        self.frames = round(_exact_duration(found["format"], streams[0]) * self.sample_rate) or None
         self.damaged = False
 
     def blocks(self, start: int, stop: int | None) -> Generator[np.ndarray, None, None]:
+        stop = min(filter(None, (stop, self.frames)), default=None)
         # A sound track that starts late or has gaps is padded, so that times are those of the video.
         trim = f"atrim=start_sample={start}" + (f":end_sample={stop}" if stop else "")
         filters = f"aresample={self.sample_rate}:async=1:first_pts=0,{trim}"
@@ -136,3 +161,10 @@ class _FFmpeg:
                 frames = len(content) // (self.channels * 4)
                 yield np.frombuffer(content, "<f4", frames * self.channels).reshape(frames, self.channels).copy()
             self.damaged = bool(run.wait() or os.fstat(log.fileno()).st_size)
+
+
+def _exact_duration(container: dict[str, str], stream: dict[str, str]) -> float:
+    """Return the length of a sound track without the encoder's padding. Only MP4 states it; for the rest it is 0."""
+    if "mp4" not in container["format_name"] or not float(stream.get("duration", 0)):
+        return 0.0
+    return float(stream.get("start_time", 0)) - float(container.get("start_time", 0)) + float(stream["duration"])

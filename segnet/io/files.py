@@ -68,6 +68,15 @@ def read_bytes(path: Path, limit: int) -> bytes:
         return content
 
 
+def state_of(status: os.stat_result) -> tuple[int, ...]:
+    """Return numbers that change whenever a file does, to key a cache by."""
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def is_inside(path: Path, folder: Path) -> bool:
+    return folder.resolve() in path.resolve().parents
+
+
 def short_name(path: Path) -> str:
     """Return a stand-in for a file's name that stays within the system's limit, however long the name is."""
     return hashlib.blake2b(os.fsencode(path.name), digest_size=12).hexdigest()

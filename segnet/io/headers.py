@@ -1,4 +1,4 @@
-"""Checks of the length that a WAV or SPHERE header states against the length of the file."""
+"""Whether the length that an audio file states can be believed. libsndfile takes it on trust."""
 
 import io
 import re
@@ -11,15 +11,16 @@ if TYPE_CHECKING:
 
 _PLACEHOLDERS = 0x7FFF0000  # programs that write to a pipe state about 2 or 4 GB, as they cannot know the size
 _MAX_CHUNKS = 100
+_MAX_OGG_PAGE = 2**16
 _TRAILER = re.compile(rb"\0?(?:ID3|TAG|APETAGEX)")
 _CHUNK_NAME = re.compile(rb"[A-Za-z_][\w ]{3}")
 
 
 class Header(NamedTuple):
-    """`truncated`: the file ends before its stated length. `size_at`: the place of a size that leaves samples out."""
-
-    truncated: bool = False
-    size_at: int | None = None
+    truncated: bool = False  # the file ends before its stated length
+    size_at: int | None = None  # WAV: the place of a size that leaves samples out
+    chained: bool = False  # Ogg: the stated length is only that of the first of several streams
+    counts_frames: bool = False  # MP3: a length is stated at all
 
 
 def inspect_header(path: Path) -> Header:
@@ -28,7 +29,24 @@ def inspect_header(path: Path) -> Header:
         size = file.seek(0, io.SEEK_END)
         if head.startswith(b"RIFF") and head[8:12] == b"WAVE":
             return _inspect_wav(file, size)
-    return _inspect_sphere(head, size) if head.startswith(b"NIST_1A") else Header()
+        if head.startswith(b"NIST_1A"):
+            return _inspect_sphere(head, size)
+        if head.startswith(b"OggS"):
+            return _inspect_ogg(file, head, size)
+        return _inspect_mp3(file, head)
+
+
+def _inspect_ogg(file: BinaryIO, head: bytes, file_size: int) -> Header:
+    file.seek(max(file_size - _MAX_OGG_PAGE, 0))
+    serials = re.findall(rb"OggS\0[\0-\7].{8}(.{4})", file.read(), re.DOTALL)
+    return Header(chained=any(serial != head[14:18] for serial in serials))
+
+
+def _inspect_mp3(file: BinaryIO, head: bytes) -> Header:
+    if head.startswith(b"ID3"):  # a tag, with its size in four groups of seven bits
+        file.seek(10 + sum(byte << shift for byte, shift in zip(head[6:10], (21, 14, 7, 0), strict=False)))
+        head = file.read(1024)
+    return Header(counts_frames=b"Xing" in head or b"Info" in head)
 
 
 def _inspect_wav(file: BinaryIO, file_size: int) -> Header:

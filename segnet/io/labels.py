@@ -11,9 +11,9 @@ from typing import BinaryIO
 
 from segnet.annotation import Annotation
 from segnet.errors import SegnetError, suggest
-from segnet.io.files import PathLike, atomic_write, naming, read_bytes
+from segnet.io.files import PathLike, atomic_write, naming, read_bytes, state_of
 from segnet.io.formats import audacity, ctm, elan, festival, htk, json_labels, rttm, table, textgrid, timit
-from segnet.io.formats.common import Context
+from segnet.io.formats.common import Collection, Context
 from segnet.io.limits import MAX_TEXT_BYTES
 from segnet.io.text import decode, read_text
 from segnet.io.tiers import find_tier, matching_tiers, tier_kind
@@ -93,12 +93,17 @@ def write_labels(
     `file` takes the content in place of `path`, and is meant for what `Outputs.write(path)` gives.
     """
     path = Path(path)
-    writer = _writer(format or _format_of(path))
+    if (format := format or format_of(path)) is None:
+        raise SegnetError(f"{path}: its suffix names no label format; give format=, one of {', '.join(_WRITERS)}")
+    writer = _writer(format)
     with nullcontext(file) if file else atomic_write(path) as target:
-        with naming(path):
-            pieces = writer.render(_selected(annotation, writer, path, tier), Context(path, sample_rate, audio))
-        while batch := _next_batch(pieces, path):
-            target.write(batch)
+        target.writelines(_encoded(annotation, writer, tier, Context(path, sample_rate, audio)))
+
+
+def format_of(path: Path) -> str | None:
+    """Return the format that a file's suffix stands for, if any. For `.lab` it is HTK's."""
+    suffix = ".phn" if path.suffix.lower() in timit.TIERS else path.suffix.lower()
+    return next((name for name, writer in _WRITERS.items() if writer.suffix.lower() == suffix), None)
 
 
 def label_suffix(format: str, tier: str | int | None = None) -> str:
@@ -108,7 +113,7 @@ def label_suffix(format: str, tier: str | int | None = None) -> str:
     return by_tier.get(tier_kind(str(tier)) or "", writer.suffix)
 
 
-def holds_labels(path: Path, if_unreadable: bool = True) -> bool:
+def holds_labels(path: Path) -> bool:
     """Tell timed labels from transcripts, metadata and notes with the same suffix, by the start of the file."""
     suffix = path.suffix.lower()
     if suffix not in _SHARED_SUFFIXES:
@@ -117,7 +122,7 @@ def holds_labels(path: Path, if_unreadable: bool = True) -> bool:
         with path.open("rb") as file:
             head = file.read(_HEAD_BYTES)
     except OSError:
-        return if_unreadable and suffix == ".lab"
+        return False
     # All that matters here is ASCII, which this leaves alike in every encoding.
     text = re.sub(rb"\A(\xef\xbb\xbf|\xff\xfe|\xfe\xff)|\0", b"", head).decode("latin-1").replace("\r", "\n")
     if suffix == ".json":
@@ -128,7 +133,7 @@ def holds_labels(path: Path, if_unreadable: bool = True) -> bool:
 
 
 def recordings_in(path: Path) -> list[str]:
-    """Name the recordings in a file of a format that can hold many."""
+    """Name the recordings in a file of a format that can hold many. Any code page will do for their ids."""
     return list(_collection(path, "latin-1")) if path.suffix.lower() in _COLLECTIONS else []
 
 
@@ -147,28 +152,30 @@ def _parser_by_content(text: str, suffix: str) -> Callable[[str, Context], Annot
 
 def _pick(path: Path, name: str | None, encoding: str | None) -> Annotation:
     recordings = _collection(path, encoding)
-    if name is None and len(recordings) == 1:
-        return next(iter(recordings.values()))
-    if (name or path.stem) in recordings:
-        return recordings[name or path.stem]
-    cause = f"has no recording '{name}'" if name else f"holds {len(recordings)} recordings"
-    raise SegnetError(f"{path}: {cause}; name one after the file, as in {path / next(iter(recordings), 'NAME')}")
+    chosen = name or (next(iter(recordings)) if len(recordings) == 1 else path.stem)
+    if chosen not in recordings:
+        cause = f"has no recording '{name}'" if name else f"holds {len(recordings)} recordings"
+        raise SegnetError(f"{path}: {cause}; name one after the file, as in {path / next(iter(recordings), 'NAME')}")
+    with naming(path / name if name else path):
+        return recordings[chosen]()
 
 
-def _collection(path: Path, encoding: str | None) -> dict[str, Annotation]:
+def _collection(path: Path, encoding: str | None) -> Collection:
     with naming(path):
         status = path.stat()
     if status.st_size < _HEAD_BYTES:
         return _parse_collection.__wrapped__(path, encoding, ())
-    return _parse_collection(path, encoding, (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+    return _parse_collection(path, encoding, state_of(status))
 
 
 @lru_cache(maxsize=4)
-def _parse_collection(path: Path, encoding: str | None, _state: tuple[int, ...]) -> dict[str, Annotation]:
+def _parse_collection(path: Path, encoding: str | None, _state: tuple[int, ...]) -> Collection:
     """Cached while the file stays as it is, since it is asked for once for each of its recordings."""
     text = read_text(path, encoding)
     with naming(path):
-        return _COLLECTIONS[path.suffix.lower()](text, Context(path))
+        recordings = _COLLECTIONS[path.suffix.lower()](text, Context(path))
+    # An id becomes a file name, so it must not be a path.
+    return {re.sub(r"[/\\]|^\.+$|^$", "_", name): read for name, read in recordings.items()}
 
 
 def _writer(format: str) -> _Writer:
@@ -176,14 +183,6 @@ def _writer(format: str) -> _Writer:
     if name not in _WRITERS:
         raise SegnetError(f"format={format} is not known; {suggest(name, _WRITERS)}")
     return _WRITERS[name]
-
-
-def _format_of(path: Path) -> str:
-    suffix = ".phn" if path.suffix.lower() in timit.TIERS else path.suffix.lower()
-    for name, writer in _WRITERS.items():
-        if writer.suffix.lower() == suffix:
-            return name
-    raise SegnetError(f"{path}: its suffix names no label format; give format=, one of {', '.join(_WRITERS)}")
 
 
 def _selected(annotation: Annotation, writer: _Writer, path: Path, name: str | int | None) -> Annotation:
@@ -195,6 +194,8 @@ def _selected(annotation: Annotation, writer: _Writer, path: Path, name: str | i
     return replace(annotation, tiers=(find_tier(annotation, next(present, "phones"), name),))
 
 
-def _next_batch(pieces: Iterator[str], path: Path) -> bytes:
-    with naming(path):
-        return "".join(islice(pieces, 4096)).encode(errors="replace")
+def _encoded(annotation: Annotation, writer: _Writer, tier: str | int | None, context: Context) -> Iterator[bytes]:
+    with naming(context.path):
+        pieces = writer.render(_selected(annotation, writer, context.path, tier), context)
+        while batch := "".join(islice(pieces, 4096)):
+            yield batch.encode(errors="replace")

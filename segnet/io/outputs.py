@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from segnet.errors import SegnetError
-from segnet.io.files import PathLike, atomic_write, naming, short_name
+from segnet.io.files import PathLike, atomic_write, naming, short_name, state_of
 from segnet.io.limits import MEGABYTE
 from segnet.io.recording import Recording
 
@@ -104,7 +104,7 @@ def _describe(source: object) -> object:
         status = source.stat()
         if status.st_size > _MAX_HASHED_BYTES or not source.is_file():
             return [status.st_size, status.st_mtime_ns]
-        return _file_digest(source, (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+        return _file_digest(source, state_of(status))
     except OSError:  # whatever reads the file reports this
         return None
 

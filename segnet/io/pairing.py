@@ -3,12 +3,11 @@
 import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import TypeVar
 
 from segnet.errors import SegnetError
-from segnet.io.files import PathLike, key_of, walk
+from segnet.io.files import PathLike, key_of, walk, warn
 from segnet.io.labels import holds_labels, recordings_in
 from segnet.io.recording import is_audio
 
@@ -38,21 +37,33 @@ def find_labels(
     Files that belong to one of `keys`, by `match_keys`, are listed under it. `folder` may be a single file. Each
     recording in an RTTM, CTM or master label file of many gets the path `file/recording`, which `read_labels` takes.
     """
-    root = Path(folder)
-    order = tuple(suffixes or _SUFFIXES.get(kind or "", _ANY))
-    found: dict[str, Path] = {}
-    for key, path in _candidates(root, order):
-        if key in found or not (root.is_file() or holds_labels(path)):
-            continue
+    root, keys = Path(folder), list(keys)
+    files = label_files(root, tuple(suffixes or _SUFFIXES.get(kind or "", _ANY)), keys)
+    return _matched({key: paths[0] for key, paths in files.items()}, keys, root)
+
+
+def label_files(root: Path, suffixes: tuple[str, ...] = _ANY, keys: Iterable[str] = ()) -> dict[str, list[Path]]:
+    """Map each key to all its label files, in the order of `suffixes`. `keys` are those of the audio, if known."""
+    stems = {_stem(key) for key in keys}
+    found = defaultdict(list)
+    for key, path in _candidates(root, suffixes):
+        if root.is_file() or holds_labels(path):
+            for name, source in _contents(path, is_named_for_audio=not stems or _stem(key) in stems).items():
+                found[(PurePosixPath(key).parent / name).as_posix()].append(source)
+    return dict(found)
+
+
+def _contents(path: Path, is_named_for_audio: bool) -> dict[str, Path]:
+    """Name the recordings of a label file. One that is alone in its file goes by the file's name, if that fits."""
+    try:
+        names = recordings_in(path)
+    except SegnetError as error:
         names = []
-        with suppress(SegnetError):  # reported when the file is read
-            names = recordings_in(path)
-        if len(names) > 1 or (names and path.suffix.lower() == ".mlf"):
-            for name in names:
-                found.setdefault((Path(key).parent / name).as_posix(), path / name)
-        else:
-            found[key] = path
-    return _matched(found, keys, root)
+        if not is_named_for_audio:  # otherwise this is reported when the file is read
+            warn(str(error))
+    if not names or (len(names) == 1 and is_named_for_audio):
+        return {path.stem: path}
+    return {name: path / name for name in names}
 
 
 def find_transcripts(folder: PathLike, keys: Iterable[str] = ()) -> dict[str, Path]:
@@ -60,7 +71,7 @@ def find_transcripts(folder: PathLike, keys: Iterable[str] = ()) -> dict[str, Pa
     root = Path(folder)
     found: dict[str, Path] = {}
     for key, path in _candidates(root, _TRANSCRIPTS):
-        if key not in found and (root.is_file() or not holds_labels(path, if_unreadable=False)):
+        if key not in found and (root.is_file() or not holds_labels(path)):
             found[key] = path
     return _matched(found, keys, root)
 
@@ -69,13 +80,15 @@ def match_keys(found: Mapping[str, T], keys: Iterable[str]) -> dict[str, T]:
     """Return `found` with each key that is another spelling of one of `keys` replaced by it.
 
     Spellings may differ in case, Unicode form, a kept audio suffix, folders such as wav/ and lab/, or the folders
-    that lead up to them. A match is made only where it is the sole one on both sides.
+    that lead up to them, if nothing else matches. A match is made only where it is the sole one on both sides.
     """
     wanted = set(keys)
     spare = set(found) - wanted
     wanted -= set(found)
     renamed: dict[str, str] = {}
-    for simplify in (_folded, _parts, lambda key: _parts(key)[-1]):
+    for simplify in (_folded, _parts, _stem):
+        if simplify is _stem and len(spare) < len(found):
+            break
         ours, theirs = _grouped(wanted, simplify), _grouped(spare, simplify)
         for form in ours.keys() & theirs.keys():
             for key, other in _sole_pairs(ours[form], theirs[form]):
@@ -109,6 +122,10 @@ def _parts(key: str) -> tuple[str, ...]:
     *folders, name = _folded(key).split("/")
     name = Path(name).stem if is_audio(Path(name)) else name
     return (*(folder for folder in folders if folder not in TYPE_FOLDERS), name)
+
+
+def _stem(key: str) -> str:
+    return _parts(key)[-1]
 
 
 def _grouped(keys: Iterable[str], simplify: Callable[[str], object]) -> dict[object, list[str]]:

@@ -32,5 +32,7 @@ def is_audio(path: Path) -> bool:
 
 def audio_beside(path: Path) -> Path | None:
     """Find the audio file that has the same folder and stem as a label file."""
+    if path.parent.is_file():  # one recording's labels within a file of many
+        path = path.parent.with_name(f"{path.name}{path.parent.suffix}")
     names = (path.with_suffix(form) for suffix in _SOUNDFILE.split() for form in (suffix, suffix.upper()))
     return next((name for name in names if name.is_file()), None)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeAlias, TypeVar
 
 from segnet.annotation import Annotation, Interval, PointTier, Seconds, Tier
 from segnet.errors import SegnetError
@@ -13,6 +13,8 @@ from segnet.io.limits import MAX_LABEL_SECONDS
 from segnet.io.text import numbered_lines
 
 T = TypeVar("T")
+# The recordings of one file. Each is built when it is asked for, so that a fault in one spares the others.
+Collection: TypeAlias = dict[str, Callable[[], Annotation]]
 
 NUMBER = r"[-+]?(?:\d++(?:[.,]\d*+)?|\.\d++)(?:[eE][-+]?\d++)?"
 UNNAMED = "labels"  # the name of a tier whose file does not say what it holds

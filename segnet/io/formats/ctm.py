@@ -3,11 +3,13 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 
 from segnet.annotation import Annotation, Interval
 from segnet.io.formats.common import (
     NUMBER,
     UNNAMED,
+    Collection,
     Context,
     build_annotation,
     build_tier,
@@ -22,18 +24,20 @@ from segnet.io.formats.common import (
 _ROUNDING = 0.0101  # a start and a duration that are each rounded to two decimals can overrun the next start
 
 
-def parse(text: str, context: Context) -> dict[str, Annotation]:
+def parse(text: str, context: Context) -> Collection:
     """A recording with several channels gets a tier for each."""
     recordings: dict[str, dict[str, list[Interval]]] = defaultdict(lambda: defaultdict(list))
     for name, channel, interval in parse_lines(text, _parse_line, comments=(";;", "# ")):
         recordings[name][channel].append(interval)
-    return {
-        name: build_annotation(
-            build_tier(f"channel {channel}" if len(channels) > 1 else UNNAMED, intervals, _ROUNDING)
-            for channel, intervals in channels.items()
-        )
-        for name, channels in (recordings or {context.path.stem: {"1": []}}).items()
-    }
+    found = recordings or {context.path.stem: {"1": []}}
+    return {name: partial(_annotation, channels) for name, channels in found.items()}
+
+
+def _annotation(channels: dict[str, list[Interval]]) -> Annotation:
+    return build_annotation(
+        build_tier(f"channel {channel}" if len(channels) > 1 else UNNAMED, intervals, _ROUNDING)
+        for channel, intervals in channels.items()
+    )
 
 
 def _parse_line(line: str) -> tuple[str, str, Interval]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from segnet.annotation import Annotation, Interval
 from segnet.errors import SegnetError
 from segnet.io.formats.common import (
     NUMBER,
+    Collection,
     Context,
     build_annotation,
     build_tier,
@@ -45,7 +47,7 @@ def parse(text: str, context: Context) -> Annotation:
     return _annotation(list(parse_lines(first_alternative, _parse_line, ("#", "."))), context)
 
 
-def parse_master(text: str, context: Context) -> dict[str, Annotation]:
+def parse_master(text: str, context: Context) -> Collection:
     recordings: dict[str, list[_Row]] = {}
     rows = None
     for item in parse_lines(text, lambda line: line if line[0] == '"' else _parse_line(line), ("#", ".")):
@@ -55,7 +57,7 @@ def parse_master(text: str, context: Context) -> dict[str, Annotation]:
             raise SegnetError('labels come before any recording is named; start each with a line such as "*/a.lab"')
         else:
             rows.append(item)
-    return {name: _annotation(rows, context) for name, rows in recordings.items()}
+    return {name: partial(_annotation, rows, context) for name, rows in recordings.items()}
 
 
 def _parse_line(line: str) -> _Row:

@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from functools import partial
 
 from segnet.annotation import Annotation, Interval, Tier
 from segnet.errors import SegnetError
 from segnet.io.formats.common import (
+    Collection,
     Context,
     build_annotation,
     format_span,
@@ -21,11 +23,11 @@ _LAYOUT = "SPEAKER recording channel start duration <NA> <NA> speaker <NA> <NA>"
 _OTHER_TYPES = "SPKR-INFO SEGMENT NOSCORE NO_RT_METADATA LEXEME NON-LEX NON-SPEECH FILLER EDIT IP SU CB A/P"
 
 
-def parse(text: str, context: Context) -> dict[str, Annotation]:
+def parse(text: str, context: Context) -> Collection:
     recordings = defaultdict(list)
     for name, turn in parse_lines(text, _parse_line):
         recordings[name].append(turn)
-    return {name: _annotation(turns) for name, turns in (recordings or {context.path.stem: []}).items()}
+    return {name: partial(_annotation, turns) for name, turns in (recordings or {context.path.stem: []}).items()}
 
 
 def _parse_line(line: str) -> tuple[str, Interval] | None:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from segnet.annotation import Annotation, Interval
 from segnet.errors import SegnetError
 from segnet.io.audio import audio_info
+from segnet.io.files import warn
 from segnet.io.formats.common import (
     Context,
     build_annotation,
@@ -68,6 +69,8 @@ def _unshared(words: list[Interval]) -> list[Interval]:
 
 def render(annotation: Annotation, context: Context) -> Iterator[str]:
     rate = context.sample_rate or _SAMPLE_RATE
+    if context.audio and not context.sample_rate and audio_info(context.audio).sample_rate != rate:
+        warn("TIMIT labels are written in samples at 16 kHz; for another rate, use `segnet convert` with sample_rate=")
     tier = annotation.interval_tiers[0]
     is_phones = TIERS.get(context.path.suffix.lower(), "phones") == "phones"
     for interval in tier.with_pauses(annotation.duration) if is_phones else tier:
