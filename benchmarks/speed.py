@@ -1,0 +1,204 @@
+"""Speed and memory from file to TextGrid, beside the peers. Needs Linux and the `peers` extra.
+
+Speeds are in times real time, with start-up left out. Run it on a machine that is doing nothing else.
+"""
+
+import math
+import platform
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import torch
+from torch.utils.flop_counter import FlopCounterMode
+
+from benchmarks import peers
+from benchmarks.common import argument_parser, print_table
+from benchmarks.workload import Material, one_core, timed
+from segnet import Segmenter, io
+from segnet.dsp.envelopes import BandEnvelopes
+from segnet.inference.devices import core_count
+from segnet.methods.registry import build_method
+
+Row = list[str]
+
+TARGETS = {  # a method's peer, and how many times as fast as that it should be
+    "tcn": ("Silero", 3.0),
+    "mlp": ("Silero", 6.0),
+    "wavelet_fuzzy": ("Silero", 4.0),
+    "energy_zcr": ("WebRTC", 1.0),
+    "subband_density": ("WebRTC", 0.5),
+}
+PEAK_MEMORY = """
+import sys
+from segnet.cli import main
+status = main()
+print(open("/proc/self/status").read())
+sys.exit(status)
+"""
+MATRIX_PRODUCTS = re.compile(r"mm$|conv|linear|matmul")
+
+
+def envelopes(material: Material, methods: list[str]) -> None:
+    waveforms = [samples for samples, _ in material.sentences][: max(1, round(40 * material.scale))]
+    seconds, module = sum(map(len, waveforms)) / peers.RATE, BandEnvelopes()
+    with one_core(), torch.inference_mode():
+        ours = seconds / timed(lambda: [module(torch.from_numpy(x)[None], torch.tensor([len(x)])) for x in waveforms])
+        theirs = seconds / timed(lambda: [peers.scipy_envelopes(x) for x in waveforms])
+    print_table(
+        ["Band envelopes, one core", "SciPy", "Ratio", "Target"],
+        [[f"{ours:,.0f}", f"{theirs:,.0f}", f"{ours / theirs:.1f}", "20"]],
+    )
+
+
+def detection(material: Material, methods: list[str]) -> None:
+    loads = (material.long, material.short)
+    names = f"One file of {loads[0].duration / 60:.0f} min", f"{len(loads[1].files):,} sentences"
+    makers: dict[str, Callable[[], peers.Peer]] = {
+        "Silero": lambda: peers.silero(sequence=False),
+        "Silero, sequence model": lambda: peers.silero(sequence=True),
+        "WebRTC": peers.webrtc,
+    }
+
+    def rows() -> Iterator[Row]:
+        theirs = {}
+        for name, make in makers.items():
+            theirs[name] = [material.peer_speed(make(), load) for load in loads]
+            yield [name, *(f"{speed:,.0f}" for speed in theirs[name]), "", "", "", ""]
+        for name in methods:
+            method, (peer, target) = build_method(name), TARGETS.get(name, ("Silero", None))
+            ours = [material.speed(method, load) for load in loads]
+            ratios = " / ".join(f"{mine / other:.2f}" for mine, other in zip(ours, theirs[peer], strict=True))
+            cost = f"{10_000 / min(ours):.1f}"
+            yield [
+                f"`{name}`",
+                *(f"{speed:,.0f}" for speed in ours),
+                peer,
+                ratios,
+                f"{target:g}" if target else "",
+                cost,
+            ]
+
+    print_table(["One core", *names, "Peer", "Ratios", "Target", "Core-hours for 10,000 h"], rows())
+
+
+def alignment(material: Material, methods: list[str]) -> None:
+    theirs = material.peer_speed(peers.pocketsphinx(), material.few)
+    ours = material.speed(build_method("tcn"), material.few, align=True)
+    row = [f"{ours:,.0f}", f"{theirs:,.0f}", f"{ours / theirs:.1f}", "10"]
+    print_table(["Words and phones from text with `tcn`, one core", "PocketSphinx", "Ratio", "Target"], [row])
+
+
+def cores(material: Material, methods: list[str]) -> None:
+    count, has_gpu = core_count(), torch.cuda.is_available()
+
+    def rows() -> Iterator[Row]:
+        for name in methods:
+            for title, load in (("one long file", material.long), ("a folder", material.short)):
+                one, every = (material.speed(build_method(name), load, cores) for cores in (1, count))
+                gpu = f"{material.speed(build_method(name), load, count, 'cuda'):,.0f}" if has_gpu else "no GPU"
+                yield [f"`{name}`, {title}", f"{one:,.0f}", f"{every:,.0f}", f"{every / one:.2f}", gpu]
+
+    print_table(["", "One core", f"{count} cores", "Ratio (target for a folder on two: 1.7)", "CUDA"], rows())
+
+
+def memory(material: Material, methods: list[str]) -> None:
+    def rows() -> Iterator[Row]:
+        for hours in (1, 10):
+            load, out = material.one_file(3600 * hours), material.folder()
+            start = time.perf_counter()
+            status = _python(
+                "-c", PEAK_MEMORY, "infer", f"input={load.folder}", f"out={out}", f"method={methods[0]}", "device=cpu"
+            )
+            seconds = time.perf_counter() - start
+            kilobytes = int(re.findall(r"VmHWM:\s*(\d+)", status)[0])
+            yield [f"{load.duration / 3600:g} h", f"{kilobytes * 1024 / 1e9:.2f}", f"{seconds:.1f}"]
+            shutil.rmtree(load.folder)
+
+    print_table(
+        [f"The whole command with `{methods[0]}`, one file", "Peak memory, GB (target: 1.5)", "Seconds"], rows()
+    )
+
+
+def start_up(material: Material, methods: list[str]) -> None:
+    def least(*arguments: str) -> float:
+        times = []
+        for _ in range(4):
+            start = time.perf_counter()
+            _python(*arguments)
+            times.append(time.perf_counter() - start)
+        return min(times)
+
+    sentence = [f"input={material.warm_up.files[0]}", f"out={material.folder()}", "overwrite=true"]
+    base, whole = least("-c", "import torch"), least("-m", "segnet", "infer", f"method={methods[0]}", *sentence)
+    rows = [
+        ["`import torch`", f"{base:.2f}", ""],
+        [f"One sentence with `{methods[0]}`", f"{whole:.2f}", f"{base + 1.5:.2f}"],
+        ["`segnet --help`", f"{least('-m', 'segnet', '--help'):.2f}", "0.50"],
+    ]
+    print_table(["From a cold process", "Seconds", "Target"], rows)
+
+
+def arithmetic(material: Material, methods: list[str]) -> None:
+    load, square = material.one_file(600), torch.randn(1536, 1536)
+    with one_core():
+        limit = 2 * len(square) ** 3 / timed(lambda: square @ square)
+        rows = [_breakdown(name, load.files[0], limit, material.folder()) for name in methods if name in ("tcn", "mlp")]
+    stages = ["Reading", "Matrix products", "FFTs", "Other tensor work", "Decoding", "Writing"]
+    limit_title = f"Share of the core's {limit / 1e9:.0f} GFLOP/s"
+    print_table(["", "MFLOP for 1 s of audio", limit_title, "The same, inside matrix products", *stages], rows)
+
+
+def _breakdown(name: str, audio: Path, limit: float, out: Path) -> Row:
+    """Count the arithmetic of a method's matrix products, and time each stage. `limit` is a large product's rate."""
+    segmenter = Segmenter(build_method(name), "cpu")
+    samples, annotation = io.read_audio(audio, peers.RATE), segmenter(audio)
+    with FlopCounterMode(display=False) as counter:
+        segmenter.curves(samples, peers.RATE)
+    with torch.profiler.profile(activities=[torch.profiler.ProfilerActivity.CPU]) as profile:
+        segmenter.curves(samples, peers.RATE)
+    own = {event.key: event.self_cpu_time_total for event in profile.key_averages()}
+    products = sum(spent for key, spent in own.items() if MATRIX_PRODUCTS.search(key)) / sum(own.values())
+    ffts = sum(spent for key, spent in own.items() if "fft" in key) / sum(own.values())
+
+    forward = timed(lambda: segmenter.curves(samples, peers.RATE))
+    curves, duration = segmenter.curves(samples, peers.RATE)
+    stages = [
+        timed(lambda: io.read_audio(audio, peers.RATE)),
+        *(forward * share for share in (products, ffts, 1 - products - ffts)),
+        timed(lambda: segmenter.method.decode(curves, duration)),
+        timed(lambda: io.write_labels(annotation, out / "long.TextGrid")),
+    ]
+    flops, total = counter.get_total_flops(), math.fsum(stages)
+    shares = [flops / total / limit, flops / stages[1] / limit, *(stage / total for stage in stages)]
+    return [f"`{name}`", f"{flops / duration / 1e6:.1f}", *(f"{share:.0%}" for share in shares)]
+
+
+def _python(*arguments: str) -> str:
+    return subprocess.run([sys.executable, *arguments], check=True, capture_output=True, text=True).stdout
+
+
+TABLES = {table.__name__: table for table in (envelopes, detection, alignment, cores, memory, start_up, arithmetic)}
+
+
+def main() -> None:
+    parser = argument_parser(__doc__)
+    parser.add_argument("--tables", nargs="+", choices=TABLES, default=list(TABLES))
+    parser.add_argument("--methods", nargs="+", default=list(TARGETS), help="memory and start_up take the first")
+    parser.add_argument("--scale", type=float, default=1.0, help="multiplies the amount of audio")
+    arguments = parser.parse_args()
+    processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()) or [platform.machine()]
+    print(f"{processor[0]}, {core_count()} cores, torch {torch.__version__}\n")
+    with tempfile.TemporaryDirectory() as scratch:
+        material = Material(arguments.data / "timit/test", Path(scratch), arguments.scale)
+        for name in arguments.tables:
+            TABLES[name](material, arguments.methods)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,151 @@
+"""Audio to time things on, made by repeating real sentences, and the timing of one run from files to TextGrids."""
+
+import itertools
+import os
+import shutil
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+import soundfile
+import torch
+from threadpoolctl import threadpool_limits
+
+from benchmarks.peers import RATE, Peer
+from segnet import io
+from segnet.annotation import Seconds
+from segnet.inference.devices import choose_devices
+from segnet.inference.labeller import Labeller, Task
+from segnet.inference.schedule import rough_duration
+from segnet.inference.workers import Workforce
+from segnet.methods.base import Method
+
+
+@dataclass(frozen=True)
+class Workload:
+    """A folder of 16-bit WAV files."""
+
+    folder: Path
+    duration: Seconds
+
+    @property
+    def files(self) -> list[Path]:
+        return sorted(self.folder.glob("*.wav"))
+
+
+@dataclass
+class Material:
+    """Makes workloads in `scratch` from a folder of sentences with transcripts. `scale` shrinks them all."""
+
+    source: Path
+    scratch: Path
+    scale: float
+
+    @cached_property
+    def sentences(self) -> list[tuple[np.ndarray, Path]]:
+        recordings, _ = io.find_recordings(self.source)
+        return [(io.read_audio(each, RATE), each.path.with_suffix(".txt")) for each in recordings]
+
+    @cached_property
+    def long(self) -> Workload:
+        return self.one_file(1800)
+
+    @cached_property
+    def short(self) -> Workload:
+        return self.many_files(2000)
+
+    @cached_property
+    def few(self) -> Workload:
+        return self.many_files(160)
+
+    @cached_property
+    def warm_up(self) -> Workload:
+        return self.many_files(8 / self.scale)
+
+    def one_file(self, seconds: Seconds) -> Workload:
+        folder, left = self.folder(), round(seconds * self.scale * RATE)
+        with soundfile.SoundFile(folder / "long.wav", "w", RATE, 1, "PCM_16") as file:
+            for samples, _ in itertools.cycle(self.sentences):
+                if (wanted := left - file.frames) <= 0:
+                    break
+                file.write(samples[:wanted])
+        return Workload(folder, left / RATE)
+
+    def many_files(self, count: float) -> Workload:
+        folder, total = self.folder(), 0
+        chosen = itertools.islice(itertools.cycle(self.sentences), max(1, round(count * self.scale)))
+        for number, (samples, transcript) in enumerate(chosen):
+            soundfile.write(folder / f"{number}.wav", samples, RATE, "PCM_16")
+            shutil.copy(transcript, folder / f"{number}.txt")
+            total += len(samples)
+        return Workload(folder, total / RATE)
+
+    def folder(self) -> Path:
+        return Path(tempfile.mkdtemp(dir=self.scratch))
+
+    def speed(
+        self, method: Method, workload: Workload, cores: int = 1, device: str = "cpu", align: bool = False
+    ) -> float:
+        """Return how many times faster than real time `segnet infer` is once it has started."""
+        reader = io.TranscriptReader() if align else None
+
+        def label(folder: Path) -> None:
+            recordings, _ = io.find_recordings(folder)
+            texts = io.find_transcripts(folder) if align else {}
+            tasks = [Task(each, rough_duration(each), texts.get(each.key)) for each in recordings]
+            workforce = Workforce(method, choose_devices(device), cores if device == "cpu" else None)
+            for outcome in workforce.label(
+                Labeller(self.folder(), "", reader=reader), tasks, nullcontext(lambda _: None)
+            ):
+                if outcome.error:
+                    raise outcome.error
+
+        with one_core():
+            label(self.warm_up.folder)
+        with one_core() if cores == 1 else nullcontext():
+            return workload.duration / timed(lambda: label(workload.folder))
+
+    def peer_speed(self, peer: Peer, workload: Workload) -> float:
+        """Return the same for a peer, on one core."""
+
+        def label(files: list[Path]) -> None:
+            out = self.folder()
+            for path in files:
+                peer(path, out / f"{path.stem}.TextGrid")
+
+        with one_core():
+            label(self.warm_up.files)
+            return workload.duration / timed(lambda: label(workload.files))
+
+
+def timed(work: Callable[[], object], enough: Seconds = 2.0) -> Seconds:
+    """Return the least time that `work` takes, in up to five tries or until `enough` has been spent.
+
+    On one core the time is the processor's, which other programs disturb less than they do the clock's.
+    """
+    clock = time.process_time if len(os.sched_getaffinity(0)) == 1 else time.perf_counter
+    times: list[Seconds] = []
+    while len(times) < 5 and sum(times) < enough:
+        start = clock()
+        work()
+        times.append(clock() - start)
+    return min(times)
+
+
+@contextmanager
+def one_core() -> Iterator[None]:
+    """Keep this process to one core and one thread."""
+    cores, threads = os.sched_getaffinity(0), torch.get_num_threads()
+    os.sched_setaffinity(0, {max(cores)})
+    torch.set_num_threads(1)
+    try:
+        with threadpool_limits(1, "blas"):
+            yield
+    finally:
+        os.sched_setaffinity(0, cores)
+        torch.set_num_threads(threads)
