@@ -30,7 +30,9 @@ def sliding_min(x: Tensor, lengths: Tensor, radius: int) -> Tensor:
 def sliding_mean(x: Tensor, lengths: Tensor, radius: int) -> Tensor:
     """Return the mean of each window."""
     inside = length_mask(x, lengths).to(x.dtype)
-    return mask_padding(_sliding_sum(mask_padding(x, lengths), radius) / _sliding_sum(inside, radius).clamp(min=1), lengths)
+    return mask_padding(
+        _sliding_sum(mask_padding(x, lengths), radius) / _sliding_sum(inside, radius).clamp(min=1), lengths
+    )
 
 
 def _sliding_sum(x: Tensor, radius: int) -> Tensor:

@@ -8,6 +8,7 @@ from torch import Tensor, nn
 
 from segnet.annotation import Annotation, Seconds, Tier
 from segnet.dsp.frames import frame_time
+from segnet.errors import SegnetError
 from segnet.phonetics import Inventory, Transcript
 
 Curves: TypeAlias = dict[str, NDArray[np.floating]]
@@ -30,6 +31,8 @@ class Method(nn.Module):
     """How far to either side the audio can change a result. The chunks of a long recording overlap by this much."""
     tiers: tuple[str, ...]
     """The names of the tiers that it writes."""
+    decoder_keys: tuple[str, ...] = ()
+    """The config keys that `forward` does not depend on. A sweep over them reuses the curves."""
 
     def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[dict[str, Tensor], Tensor]:
         """Turn waveforms (batch, samples) into curves (batch, [channels,] frames), with each item's frame count."""
@@ -63,3 +66,10 @@ class Method(nn.Module):
     def panels(self, curves: Curves) -> Curves:
         """Choose and title the curves that are worth plotting."""
         return curves
+
+
+def sensitivity_shift(sensitivity: float) -> float:
+    """Return by how many nats a `sensitivity`, from 0 to 1, lowers a trained method's thresholds."""
+    if isinstance(sensitivity, str) or not 0 <= sensitivity <= 1:
+        raise SegnetError(f"sensitivity={sensitivity}: give a number from 0 to 1; 0.5 balances precision and recall")
+    return 6 * (sensitivity - 0.5)

@@ -35,23 +35,28 @@ class Weights:
     about: dict[str, Any] = field(default_factory=dict)
     source: str = "the weights"
 
-    def build(self, model_class: Callable[..., Model]) -> Model:
-        """Make the model from `config`, fill it with the tensors, and set it to evaluation."""
+    def build(self, model_class: Callable[..., Model], part: str | None = None) -> Model:
+        """Make the model from `config` or a `part` of it, fill it with the tensors, and set it to evaluation."""
         try:
-            model = model_class(**self.config)
+            model = model_class(**(self.config if part is None else self.config[part]))
             model.load_state_dict(self.tensors)
         except (TypeError, ValueError, KeyError, RuntimeError) as error:
             raise SegnetError(f"{self.source}: corrupt weights: the tensors and the config do not agree") from error
         return model.eval()
 
 
-def save_weights(weights: Weights, path: Path) -> None:
-    """Write a weights file, whole or not at all."""
+def serialise_weights(weights: Weights) -> bytes:
+    """Return the content of a weights file."""
     metadata = {"format_version": str(FORMAT_VERSION), "method": weights.method}
     metadata |= {key: json.dumps(getattr(weights, key)) for key in ("config", "decoding", "about")}
     tensors = {name: tensor.detach().cpu().contiguous() for name, tensor in weights.tensors.items()}
+    return safetensors.torch.save(tensors, metadata)
+
+
+def save_weights(weights: Weights, path: Path) -> None:
+    """Write a weights file, whole or not at all."""
     with atomic_write(path) as file:
-        file.write(safetensors.torch.save(tensors, metadata))
+        file.write(serialise_weights(weights))
 
 
 def find_weights(name: str | Path) -> Path:
@@ -65,8 +70,10 @@ def find_weights(name: str | Path) -> Path:
     return path
 
 
-def load_weights(name: str | Path, method: str | None = None) -> Weights:
+def load_weights(name: str | Path | Weights, method: str | None = None) -> Weights:
     """Read the weights of a bundled name or a file, which must be for `method` if one is given."""
+    if isinstance(name, Weights):
+        return name
     path = find_weights(name)
     try:
         with safetensors.safe_open(path, framework="pt") as file:

@@ -7,8 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import torch
+
 from segnet.annotation import Annotation
 from segnet.corpora import Corpus, Utterance
+from segnet.io import Outputs
 from segnet.models.weights import Weights
 
 
@@ -35,6 +38,12 @@ class Run:
     seed: int = 0
     weights: str | None = None
     trainer: dict[str, Any] = field(default_factory=dict)
+    outputs: Outputs = field(default_factory=Outputs)
+
+    @property
+    def frozen_dtype(self) -> torch.dtype:
+        """The type for weights that do not learn. Under mixed precision they would be cast anew at every call."""
+        return torch.bfloat16 if str(self.trainer.get("precision")).startswith("bf16") else torch.float32
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,10 @@
+# The features of Lin and Wang as printed.
+defaults:
+  - /model/mlp@_here_
+
+method: paper/mlp
+features:
+  cutoff: 25.0
+  contour: kl
+  threshold: 1.0e-5
+  stretch: null

@@ -1,0 +1,24 @@
+_target_: segnet.training.tcn.train_tcn
+network:  # when fine-tuning, that of the weights is used
+  channels: 64  # at 5 ms
+  wide_channels: 128  # at 20 and 100 ms
+  features: []  # extra input channels: any of envelopes, entropy, kl, flux and flatness
+steps: null  # null makes 40 passes over the audio, within limits
+batch_seconds: 32
+learning_rate: null  # null is 0.004, or 0.0005 when fine-tuning
+weight_decay: 0.1
+masking: 0.1  # the share of the input bands that may be hidden from a scene
+teacher: null  # tcn or wav2vec2 weights that re-time machine labels, and supply a convention that a corpus lacks
+pool: null  # use only this many augmented batches, over and over, and cache their features; null makes each one anew
+loaders: 0  # processes that make batches beside the one that trains
+augment:  # how often each change is made, from 0 to 1
+  speed: 0.15  # the largest change
+  colour: 0.7
+  reverberation: 0.15
+  noise: 0.4
+  snr: [-3, 30]  # decibels
+  telephone: 0.15
+  codec: 0.05
+  gain: 0.1
+  no_speech: 0.08
+  noise_folder: null  # recordings of noise and music, to add to the synthetic ones

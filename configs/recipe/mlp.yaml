@@ -1,0 +1,10 @@
+# @package _global_
+# The bundled mlp weights. corpus.root is the folder of the development data that docs/models.md lists.
+defaults:
+  - override /model: mlp
+  - override /corpus: mix
+
+licence: CC BY-NC-SA 4.0
+corpus:
+  parts:
+    timit: {layout: timit, folder: timit/train}

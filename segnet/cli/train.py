@@ -1,0 +1,99 @@
+"""`segnet train`."""
+
+import json
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import torch
+from hydra.utils import get_method
+from omegaconf import DictConfig
+
+from segnet.cli import sweeps
+from segnet.cli.console import report
+from segnet.cli.settings import choice, plain, whole_number
+from segnet.cli.sources import load_sources
+from segnet.errors import SegnetError
+from segnet.evaluation import Comparison
+from segnet.evaluation.report import render_report
+from segnet.inference.devices import choose_devices
+from segnet.io import Outputs
+from segnet.models.weights import serialise_weights
+from segnet.training.run import Run, Trained
+
+RESULTS = ("model.safetensors", "metrics.json", "config.yaml", "report.html")
+SHORTHANDS = {"trainable": "model", "inventory": "corpus", "dictionary": "corpus", "encoding": "corpus"}
+"""Top-level keys that stand for a group's key of the same name."""
+
+finish_sweep = sweeps.finish_sweep
+
+
+def run(config: DictConfig) -> float:
+    """Train, write the results, and return the validation score for a sweep to maximise."""
+    settings, out, outputs = _expand(plain(config)), Path(config.out), Outputs(config.overwrite)
+    trainer = _trainer_arguments(config.device, settings["trainer"])
+    if workers := whole_number(config, "workers", 1):
+        torch.set_num_threads(workers)
+    for name in RESULTS:
+        outputs.check(out / name)
+    sources = load_sources(settings["corpus"], settings["validation"], config.seed)
+    keys = dict(settings["model"])
+    recipe = get_method(keys.pop("_target_"))
+    began = time.perf_counter()
+    training = Run(sources, out, config.seed, config.weights, trainer, outputs)
+    trained: Trained = recipe(training, **keys)
+
+    metrics = {"score": trained.score, "seconds": round(time.perf_counter() - began, 1), **trained.metrics}
+    about = {"data": _describe_data(training), "licence": config.licence, "started_from": _name(config.weights)}
+    weights = replace(trained.weights, about=about | trained.weights.about)
+
+    def write(name: str, content: bytes) -> None:
+        with outputs.write(out / name) as file:
+            file.write(content)
+
+    write("model.safetensors", serialise_weights(weights))
+    write("metrics.json", json.dumps(metrics, indent=2).encode())
+    write("config.yaml", sweeps.reusable_config(config, "model", "corpus").encode())
+    if any(utterance.annotation for utterance, _ in trained.labelled):
+        write("report.html", _report(trained))
+    report(f"validation score {100 * trained.score:.1f}; the weights are in {out / RESULTS[0]}")
+    return trained.score
+
+
+def _expand(settings: dict[str, Any]) -> dict[str, Any]:
+    for key, group in SHORTHANDS.items():
+        if settings[key] is not None:
+            if key not in settings[group]:
+                raise SegnetError(f"{group}={choice(group)} has no use for {key}=; leave it out")
+            settings[group][key] = settings[key]
+    return settings
+
+
+def _trainer_arguments(device: str, given: dict[str, Any]) -> dict[str, Any]:
+    first = choose_devices(device)[0]
+    arguments = {"accelerator": first.type} | {key: value for key, value in given.items() if value is not None}
+    return arguments | ({"devices": [first.index]} if ":" in device else {})
+
+
+def _describe_data(training: Run) -> list[dict[str, Any]]:
+    return [
+        {
+            "corpus": source.train.name,
+            "recordings": len(source.train.utterances),
+            "speakers": len({utterance.speaker for utterance in source.train.utterances}),
+        }
+        for source in training.sources
+    ]
+
+
+def _name(weights: str | None) -> str | None:
+    """Weights get passed on, so they do not tell where on a user's disk their ancestors were."""
+    return weights and Path(weights).name
+
+
+def _report(trained: Trained) -> bytes:
+    references = {each.recording.key: each.annotation for each, _ in trained.labelled if each.annotation}
+    found = {each.recording.key: annotation for each, annotation in trained.labelled}
+    recordings = {each.recording.key: each.recording for each, _ in trained.labelled}
+    return render_report(Comparison(references, {trained.weights.method: found}), recordings)

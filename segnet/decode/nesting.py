@@ -1,0 +1,77 @@
+"""Speech, syllable and phone tiers that nest: a syllable's edges are phone edges, and both lie inside speech."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from segnet.annotation import Interval, Seconds, Tier
+
+SNAP: Seconds = 0.04
+"""An edge of speech or of a syllable moves at most this far to meet a phone boundary."""
+SHORTEST_PHONE: Seconds = 0.01
+
+
+class Edges(NamedTuple):
+    """Times in order, with a confidence for each."""
+
+    times: NDArray[np.float64]
+    confidences: NDArray[np.floating]
+
+    def take(self, index: NDArray) -> "Edges":
+        return Edges(self.times[index], self.confidences[index])
+
+    def intervals(self, starts: NDArray, ends: NDArray, labels: Sequence[str]) -> list[Interval]:
+        """Make the intervals that run from the edges at the indices `starts` to those at `ends`."""
+        times, confidences = self.times.tolist(), self.confidences.astype(np.float64).round(3).tolist()
+        return [
+            Interval(times[start], times[end], label, None, (confidences[start], confidences[end]))
+            for start, end, label in zip(starts.tolist(), ends.tolist(), labels, strict=True)
+        ]
+
+
+def nearest(times: NDArray, among: NDArray) -> NDArray[np.intp]:
+    """Return, for each time, the index of the nearest in `among`, which is in order and not empty."""
+    return np.searchsorted((among[1:] + among[:-1]) / 2, times)
+
+
+def snap_speech(speech: Edges, boundaries: Edges, duration: Seconds) -> Edges:
+    """Move each start and end of speech to a phone boundary near it, whose time is the more exact."""
+    if not len(boundaries.times):
+        return speech
+    near = boundaries.take(nearest(speech.times, boundaries.times))
+    gaps = np.diff(speech.times, prepend=-np.inf, append=np.inf)
+    reach = np.minimum(SNAP, np.minimum(gaps[1:], gaps[:-1]) / 3)
+    moves = (np.abs(near.times - speech.times) <= reach) & (speech.times > 0) & (speech.times < duration)
+    return Edges(np.where(moves, near.times, speech.times), np.where(moves, near.confidences, speech.confidences))
+
+
+def speech_intervals(speech: Edges) -> Tier:
+    """Make the speech tier from its starts and ends, which alternate."""
+    starts = np.arange(0, len(speech.times), 2)
+    return Tier("speech", speech.intervals(starts, starts + 1, ["speech"] * len(starts)))
+
+
+def cut_speech(speech: Edges, boundaries: Edges) -> tuple[Edges, NDArray[np.bool_]]:
+    """Cut speech at the boundaries inside it. Return all the edges, and whether the span after each is speech."""
+    if not len(speech.times):
+        return speech, np.zeros(0, bool)
+    inside = np.searchsorted(speech.times, boundaries.times) % 2 == 1
+    clear = np.abs(speech.times[nearest(boundaries.times, speech.times)] - boundaries.times) >= SHORTEST_PHONE
+    joined = Edges(*map(np.concatenate, zip(speech, boundaries.take(inside & clear), strict=True)))
+    edges = joined.take(np.argsort(joined.times))
+    return edges, np.searchsorted(speech.times, edges.times, side="right") % 2 == 1
+
+
+def group_syllables(edges: Edges, spoken: NDArray[np.bool_], breaks: Edges) -> Tier:
+    """Group the `spoken` spans after `edges` into syllables, at pauses and at the edge nearest to each of `breaks`."""
+    if not len(edges.times):
+        return Tier("syllables")
+    before = np.r_[False, spoken[:-1]]
+    index = nearest(breaks.times, edges.times)
+    inner = before[index] & spoken[index]
+    broken, confidences = before != spoken, edges.confidences.copy()
+    broken[index[inner]], confidences[index[inner]] = True, breaks.confidences[inner]
+    starts, ends = np.flatnonzero(broken & spoken), np.flatnonzero(broken & before)
+    return Tier("syllables", Edges(edges.times, confidences).intervals(starts, ends, ["syllable"] * len(starts)))

@@ -1,0 +1,28 @@
+"""The accurate mode."""
+
+from typing import Any
+
+from torch import Tensor
+
+from segnet.errors import SegnetError
+from segnet.methods.tcn import TcnMethod
+from segnet.models.encoder import MARGIN, WINDOW, FrozenEncoder
+
+
+class Wav2Vec2Method(TcnMethod):
+    """As tcn, over a frozen pretrained encoder: more accurate and far slower. Needs the wav2vec2 extra."""
+
+    kind = "wav2vec2"
+
+    def __init__(self, *, encoder: str | FrozenEncoder | None, **keys: Any) -> None:
+        super().__init__(**keys)
+        trained_on = self.weights.config["encoder"]
+        if not isinstance(encoder, FrozenEncoder):
+            encoder = FrozenEncoder(encoder or trained_on["name"], trained_on["layers"])
+        if encoder.size != self.weights.config["network"]["encoder_size"]:
+            raise SegnetError(f"{self.weights.source}: trained over {trained_on['name']}; use that encoder, or retrain")
+        self.encoder = encoder
+        self.context = max(self.context, (WINDOW + MARGIN) // 50 + 1)
+
+    def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[dict[str, Tensor], Tensor]:
+        return self.network(waveforms, lengths, self.encoder(waveforms, lengths))

@@ -1,0 +1,137 @@
+"""A small temporal convolutional network with a head for each thing that segnet finds."""
+
+import math
+from collections.abc import Sequence
+
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from segnet.dsp.frames import frame_count, length_mask
+from segnet.models.front_end import FrontEnd
+from segnet.models.heads import BINARY_HEADS, CLASS_HEADS
+
+PHONE_STRIDE, PHRASE_STRIDE = 4, 5
+
+
+class Convolution(nn.Module):
+    """A centred convolution over (batch, frames, channels), the layout in which CPUs and tensor cores run it fastest.
+
+    The weight is a matrix, as the Muon optimiser needs.
+    """
+
+    def __init__(self, inputs: int, outputs: int, taps: int = 3, dilation: int = 1, gain: float = 1.0) -> None:
+        super().__init__()
+        self.taps, self.dilation = taps, dilation
+        self.weight = nn.Parameter(torch.randn(outputs, taps * inputs) * gain / math.sqrt(taps * inputs))
+        self.bias = nn.Parameter(torch.zeros(outputs))
+
+    def forward(self, x: Tensor) -> Tensor:
+        kernel = self.weight.view(len(self.weight), 1, self.taps, -1).permute(0, 3, 1, 2)
+        padding = self.dilation * (self.taps // 2)
+        y = functional.conv2d(x[:, None].permute(0, 3, 1, 2), kernel, self.bias, 1, (0, padding), (1, self.dilation))
+        return y.permute(0, 2, 3, 1)[:, 0]
+
+
+class Stack(nn.ModuleList):
+    """Residual convolutions, one for each dilation. `mask` (batch, frames, 1) keeps the padding at zero."""
+
+    def __init__(self, channels: int, dilations: Sequence[int]) -> None:
+        super().__init__(Convolution(channels, channels, dilation=dilation, gain=0.5) for dilation in dilations)
+
+    def forward(self, x: Tensor, mask: Tensor) -> Tensor:
+        x = x * mask
+        for convolution in self:
+            x = torch.addcmul(x, convolution(x).relu(), mask)
+        return x
+
+
+def _downsample(x: Tensor, stride: int) -> Tensor:
+    """Average overlapping spans, so that little depends on where the coarser frames happen to fall."""
+    planes = x[:, None].permute(0, 3, 1, 2)
+    return functional.avg_pool2d(planes, (1, 2 * stride - 1), (1, stride), (0, stride - 1)).permute(0, 2, 3, 1)[:, 0]
+
+
+def _upsample(x: Tensor, stride: int, frames: int) -> Tensor:
+    """Interpolate linearly, towards zero after the last frame."""
+    step = functional.pad(x[:, 1:], (0, 0, 0, 1)) - x
+    share = torch.arange(stride, device=x.device, dtype=x.dtype)[:, None] / stride
+    return torch.addcmul(x[:, :, None], step[:, :, None], share).flatten(1, 2)[:, :frames]
+
+
+class TCN(nn.Module):
+    """Residual convolutions at three rates: 5 ms for where a boundary is, 20 ms for phones and 100 ms for phrases.
+
+    Most of the weights work at the two slower rates, where they cost little. `features` names extra input channels
+    (see `FrontEnd`). `encoder_size` is the size of a frozen encoder's output, which joins in at 20 ms.
+    """
+
+    sample_rate, hop = FrontEnd.sample_rate, FrontEnd.hop
+
+    def __init__(
+        self,
+        channels: int = 64,
+        wide_channels: int = 128,
+        early: Sequence[int] = (1, 2),
+        phone: Sequence[int] = (1, 2, 1),
+        phrase: Sequence[int] = (1, 2, 4, 8),
+        late_phone: Sequence[int] = (2, 1),
+        late: Sequence[int] = (1, 3, 1),
+        features: Sequence[str] = (),
+        encoder_size: int = 0,
+    ) -> None:
+        super().__init__()
+        self.front_end = FrontEnd(features, PHONE_STRIDE)
+        self.stem = Convolution(self.front_end.fine_size, channels)
+        self.early, self.late = Stack(channels, early), Stack(channels, late)
+        self.widen = Convolution(channels + self.front_end.coarse_size, wide_channels, taps=1)
+        self.project = Convolution(encoder_size, wide_channels, taps=1, gain=0.5) if encoder_size else None
+        self.phone, self.late_phone = Stack(wide_channels, phone), Stack(wide_channels, late_phone)
+        self.phrase = Stack(wide_channels, phrase)
+        self.narrow = Convolution(wide_channels, channels, taps=1, gain=0.5)
+        self.sizes = dict.fromkeys(BINARY_HEADS, 1) | {name: len(classes) for name, classes in CLASS_HEADS.items()}
+        self.heads = nn.Linear(channels, sum(self.sizes.values()))
+        # In frames of 5 ms. The constant covers the windows and the resampling between the rates.
+        slow = sum(phone) + sum(late_phone) + PHRASE_STRIDE * sum(phrase)
+        self.reach = self.front_end.radius + sum(early) + sum(late) + PHONE_STRIDE * slow + 60
+
+    def forward(
+        self, waveforms: Tensor, lengths: Tensor, encoded: Tensor | None = None
+    ) -> tuple[dict[str, Tensor], Tensor]:
+        """Return each binary head's logits (batch, frames) and each class head's log posteriors (batch, n, frames)."""
+        fine, coarse, counts = self.front_end(waveforms, lengths)
+        return self.classify(fine, coarse, counts, encoded), counts
+
+    def classify(
+        self, fine: Tensor, coarse: Tensor, counts: Tensor, encoded: Tensor | None = None
+    ) -> dict[str, Tensor]:
+        """Do the rest of `forward`, from what the front end gave. `encoded` is (batch, frames of 20 ms, size)."""
+        if fine.shape[-1] == 0:
+            logits = fine.new_zeros(len(fine), self.heads.out_features, 0)
+        else:
+            hidden = self._hidden(fine, coarse, counts, encoded)
+            logits = (self.heads.weight @ hidden.mT).to(fine.dtype) + self.heads.bias[:, None]
+        inside = length_mask(logits, counts).to(logits.dtype)
+        return {
+            name: (head.log_softmax(dim=1) * inside if name in CLASS_HEADS else (head * inside)[:, 0])
+            for name, head in zip(self.sizes, logits.split(list(self.sizes.values()), dim=1), strict=True)
+        }
+
+    def _hidden(self, fine: Tensor, coarse: Tensor, counts: Tensor, encoded: Tensor | None) -> Tensor:
+        x = self.stem(fine.mT.contiguous())
+
+        def mask(frames: Tensor, stride: int) -> Tensor:
+            return length_mask(frames.mT, frame_count(counts, stride)).mT.to(x.dtype)
+
+        fine_mask = mask(x, 1)
+        x = self.early(x, fine_mask)
+        y = self.widen(torch.cat([_downsample(x, PHONE_STRIDE), coarse.mT.to(x.dtype)], dim=-1))
+        if self.project is not None:
+            y = y + self.project(encoded)
+        phone_mask = mask(y, PHONE_STRIDE)
+        y = self.phone(y, phone_mask)
+        z = _downsample(y, PHRASE_STRIDE)
+        phrase_mask = mask(z, PHONE_STRIDE * PHRASE_STRIDE)
+        z = self.phrase(z, phrase_mask) - z * phrase_mask
+        y = self.late_phone(y + _upsample(z, PHRASE_STRIDE, y.shape[1]), phone_mask)
+        return self.late(x + _upsample(self.narrow(y) * phone_mask, PHONE_STRIDE, x.shape[1]), fine_mask)

@@ -1,0 +1,69 @@
+"""Sound that is not speech: the user's recordings of noise and music, and synthetic ones."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+from scipy import fft
+
+from segnet.io import Recording, audio_info
+from segnet.training.audio import SAMPLE_RATE, AudioStore, change_speed
+
+
+class Noise:
+    """Draws stretches of noise. Each folder of `recordings` is one kind, and the kinds are equally likely."""
+
+    def __init__(self, recordings: Sequence[Recording], store: AudioStore) -> None:
+        kinds: dict[Path, list[tuple[Recording, float]]] = {}
+        for recording in recordings:
+            kinds.setdefault(recording.path.parent, []).append((recording, audio_info(recording).duration))
+        self.kinds, self.store = list(kinds.values()), store
+
+    def draw(self, samples: int, random: Generator) -> NDArray[np.float32]:
+        """Return so many samples, with a power of 1 unless they are all zero."""
+        if self.kinds and random.random() < 0.7:
+            noise = self._recorded(samples, random)
+        else:
+            noise = melody(samples, random) if random.random() < 0.35 else coloured_noise(samples, random)
+        return (noise / (noise.std() + 1e-9)).astype(np.float32)
+
+    def _recorded(self, samples: int, random: Generator) -> NDArray:
+        kind = self.kinds[random.integers(len(self.kinds))]
+        recording, duration = kind[random.integers(len(kind))]
+        speed = np.exp(random.uniform(-0.35, 0.35))
+        wanted = min(duration, speed * samples / SAMPLE_RATE)
+        start = random.uniform(0, duration - wanted)
+        noise = change_speed(self.store.read(recording, duration, start, start + wanted), speed)
+        return np.roll(np.resize(noise, samples), random.integers(samples) * (random.random() < 0.3))
+
+
+def coloured_noise(samples: int, random: Generator) -> NDArray:
+    """Return Gaussian noise with a slope between blue and brown, which may swell and fade."""
+    size = fft.next_fast_len(samples, real=True)
+    slope = (np.linspace(0, 1, size // 2 + 1, dtype=np.float32) + 0.005) ** random.uniform(-1.2, 0.3)
+    noise = fft.irfft(fft.rfft(random.standard_normal(size, dtype=np.float32)) * slope, size)[:samples]
+    if random.random() < 0.3:
+        knots = np.exp(random.normal(0, 0.8, 2 + samples // random.integers(800, 16_000)))
+        noise *= np.interp(np.linspace(0, len(knots) - 1, samples), np.arange(len(knots)), knots)
+    return noise
+
+
+def melody(samples: int, random: Generator) -> NDArray:
+    """Return a tune on an invented instrument. A detector readily takes notes with harmonics for vowels."""
+    harmonics = np.arange(1, 25)
+    timbre = random.lognormal(0, 0.7, len(harmonics)) * harmonics ** -random.uniform(0, 2)
+    key, pace = np.exp(random.uniform(np.log(80), np.log(700))), random.uniform(0.08, 0.5)
+    decay, vibrato = random.choice([0, 3, 10]), random.choice([0, 0.004, 0.015])
+    tune, start = np.zeros(samples, np.float32), 0
+    while start < samples:
+        step = int(pace * random.choice([1, 1, 2, 4]) * SAMPLE_RATE)
+        time = np.arange(min(int(step * random.uniform(0.7, 1.3)), samples - start)) / SAMPLE_RATE
+        pitch = key * 2 ** (random.integers(13) / 12)
+        cycle = fft.irfft(np.r_[0, timbre * (harmonics * pitch < 7500)], 2048)
+        phase = pitch * (time + vibrato * np.sin(35 * time) / 35)
+        shape = np.minimum(1, np.minimum(time, time[::-1]) / random.uniform(0.005, 0.05)) * np.exp(-decay * time)
+        tune[start : start + len(time)] += random.uniform(0.3, 1) * shape * cycle[(phase * 2048).astype(int) % 2048]
+        start += step
+    return tune
