@@ -18,6 +18,8 @@ min_duration: 0.0  # seconds; leave out shorter intervals
 format: wav  # wav or flac
 overwrite: false  # also replace files that segnet did not write, or that were edited since
 
+# Where the speech is told from labels with no speech tier, a shorter pause counts as speech.
+min_pause: 0.2
 # The code page of text files that are not Unicode.
 encoding: null
 # For the method, as in `segnet infer`.

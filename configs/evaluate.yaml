@@ -3,11 +3,11 @@
 #   segnet evaluate reference=corpus hypothesis=out out=scores
 #   segnet evaluate reference=corpus hypothesis=[out,mfa_out] out=scores    # side by side
 #   segnet evaluate reference=corpus method=wavelet_fuzzy out=scores        # run a method on the audio
-#   segnet evaluate -m sweep=wavelet_fuzzy reference=dev out=runs           # tune its thresholds
+#   segnet evaluate -m sweep=syllables reference=dev out=runs               # tune its thresholds
 defaults:
   - _self_
   - method: null  # a method to run on the reference's audio; method.KEY= changes one of its settings
-  - sweep: null  # with -m, a search over the settings of the method of that name
+  - sweep: null  # with -m, a search over a classic method's thresholds: speech, syllables or phones
 
 reference: ???  # a folder of label files, or one file
 hypothesis: null  # a folder matched by relative path and stem, or several as [first,second]

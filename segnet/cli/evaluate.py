@@ -49,12 +49,15 @@ def run(config: DictConfig) -> float:
     for path in paths:
         with outputs.write(path) as file:
             file.write(contents[path.name]())
-    if not sweeps.is_sweeping():
-        print(score_tables(comparison))
-        if paths:
-            report(f"wrote {' and '.join(map(str, paths))}")
-        failures.finish()
-    return next(iter(scores.values()))
+    score = next(iter(scores.values()))
+    if sweeps.is_sweeping():  # the sweep goes on, and its end counts the failures
+        report(f"validation score {100 * score:.1f}")
+        return score
+    print(score_tables(comparison))
+    if paths:
+        report(f"wrote {' and '.join(map(str, paths))}")
+    failures.finish()
+    return score
 
 
 def _check(config: DictConfig) -> None:

@@ -7,11 +7,12 @@ from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig
 
 from segnet import io
-from segnet.annotation import Annotation, Tier
+from segnet.annotation import Annotation, Seconds, Tier
 from segnet.cli.console import Failures, count, progress, report
 from segnet.cli.overrides import bare_key
 from segnet.corpora.assembly import KINDS, standard_tiers
 from segnet.errors import SegnetError
+from segnet.evaluation.references import speech_of
 from segnet.io.files import naming
 from segnet.io.tiers import tier_kind
 
@@ -100,9 +101,19 @@ def labelled_recordings(
                     found = segmenter(recording)
                     yield recording, Annotation((found[kind],), found.duration) if kind else found
                 elif kind:
-                    yield recording, folder.read_tier(key, kind, None if only == kind else only)
+                    yield recording, _read_tier(folder, key, kind, only, config.min_pause)
                 else:
                     yield recording, folder.read(key, config.tier)
+
+
+def _read_tier(folder: LabelFolder, key: str, kind: str, name: str | None, min_pause: Seconds) -> Annotation:
+    """Aligners write no speech tier, but their other tiers show where the speech is."""
+    try:
+        return folder.read_tier(key, kind, None if name == kind else name)
+    except SegnetError:
+        if name != "speech" or (speech := speech_of(labels := folder.read(key), min_pause)) is None:
+            raise
+        return Annotation((speech,), labels.duration)
 
 
 def _label_folder(config: DictConfig, recordings: dict[str, io.Recording], failures: Failures) -> LabelFolder | None:
@@ -118,5 +129,5 @@ def _label_folder(config: DictConfig, recordings: dict[str, io.Recording], failu
         return None
     folder = LabelFolder(config.input, recordings, config.encoding)
     if paired := len(folder.paths.keys() & recordings.keys()):
-        report(f"using the labels that {count(paired, 'recording')} already have; method= finds them afresh")
+        report(f"using the label files found for {count(paired, 'recording')}; method= would label the audio afresh")
     return folder if paired else None

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
-from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
 from segnet.cli.console import report
@@ -28,7 +27,7 @@ class _Run(NamedTuple):
 
 def is_sweeping() -> bool:
     """Say whether this run is one of many, under -m."""
-    return HydraConfig.get().mode == RunMode.MULTIRUN
+    return not OmegaConf.is_missing(HydraConfig.get().job, "num")
 
 
 def reusable_config(config: DictConfig, *groups: str) -> str:

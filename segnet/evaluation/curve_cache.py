@@ -1,7 +1,9 @@
 """Running a method with its curves kept on disk, so that trying another threshold costs only the decoding."""
 
+import hashlib
 import inspect
 from collections.abc import Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +14,7 @@ from segnet.annotation import Annotation
 from segnet.inference import Segmenter
 from segnet.io import Recording, fingerprint
 from segnet.io.cache import cached, digest
+from segnet.io.files import naming
 
 _DURATION = "_duration"
 
@@ -32,7 +35,11 @@ class CachingSegmenter:
         self._key = digest([segnet.__version__, fingerprint(shaping, code), *tensors])
 
     def __call__(self, recording: Recording) -> Annotation:
-        curves = cached(["curves", self._key, fingerprint(recording)], lambda: self._compute(recording))
+        with naming(recording.path):
+            status = recording.path.stat()
+            content = _content(recording.path.resolve(), (status.st_size, status.st_ctime_ns))
+        key = ["curves", self._key, content, recording.start, recording.end, recording.channel]
+        curves = cached(key, lambda: self._compute(recording))
         duration = float(curves.pop(_DURATION))
         method = self._segmenter.method
         return method.finish(method.decode(curves, duration))
@@ -40,3 +47,10 @@ class CachingSegmenter:
     def _compute(self, recording: Recording) -> dict[str, np.ndarray]:
         curves, duration = self._segmenter.curves(recording)
         return {**curves, _DURATION: np.array(duration)}
+
+
+@lru_cache(maxsize=4096)
+def _content(path: Path, _state: tuple[int, int]) -> str:
+    """Return a file's digest. It is kept while the file stays as it is, since every run asks for it."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
