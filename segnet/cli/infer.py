@@ -10,7 +10,7 @@ from segnet import io
 from segnet.cli.console import Failures, count, progress, report
 from segnet.cli.partners import find_partners, partner_kind, report_spare
 from segnet.cli.settings import choice, load_method, method_settings, plain, whole_number
-from segnet.errors import SegnetError
+from segnet.errors import SegnetError, suggest
 from segnet.inference import review
 from segnet.inference.devices import choose_devices
 from segnet.inference.labeller import Labeller, Task
@@ -30,6 +30,10 @@ def run(config: DictConfig) -> None:
     recordings, problems = io.find_recordings(config.input, config.encoding)
     method = load_method(config)
     require_task(method, f"method={choice('method')}", bool(config.transcripts), bool(config.alignments))
+    if config.tier and not (config.transcripts or config.alignments or config.tier in method.tiers):
+        raise SegnetError(
+            f"tier={config.tier}: method={choice('method')} writes no such tier; {suggest(config.tier, method.tiers)}"
+        )
     labeller = _labeller(config)
 
     failures = Failures()

@@ -30,6 +30,7 @@ from segnet.inference.pipeline import Pipeline
 from segnet.inference.schedule import make_groups
 from segnet.methods.base import Method
 
+CAN_FORK = sys.platform == "linux"
 WORKERS_PER_GPU = 4  # each holds its own CUDA context
 MAX_THREADS = 4  # beyond this, the threads of one process wait for the interpreter
 BATCHES_PER_GROUP = 8
@@ -84,9 +85,7 @@ class Workforce:
         progress: AbstractContextManager[Advance],
     ) -> Iterator[Outcome]:
         # A fork starts at once and shares the model's memory, but is unsafe with a GPU and on other systems.
-        context = multiprocessing.get_context(
-            "fork" if sys.platform == "linux" and self.devices[0].type == "cpu" else "spawn"
-        )
+        context = multiprocessing.get_context("fork" if CAN_FORK and self.devices[0].type == "cpu" else "spawn")
         started, done = context.Value("i", 0), context.Value("d", 0.0)
         with _pool(ProcessPoolExecutor(processes, context, _start, (self, labeller, threads, started, done))) as pool:
             running: set[Future[Finished]] = {pool.submit(_work, group) for group in islice(groups, 2 * processes)}

@@ -1,0 +1,2 @@
+_target_: tests.toy_method.Loudness
+threshold: 1e-2
