@@ -1,22 +1,24 @@
+# Speech and voicing from energy and zero crossings, tuned on training speech. Times are in seconds.
 _target_: segnet.methods.energy_zcr.EnergyZcr
-sample_rate: 16000
-frame: 0.01
-step: 0.01
-energy: square
-tilt: 0
-smoothing: 0.03
-noise_window: 1.5
-noise_smoothing: 0.07
-peak_window: 1.5
-lookahead: 1.5
-lower_noise: 1.5
-lower_peak: 0.015
-upper_noise: 2.5
-upper_peak: 0.1
-limit: 10
-reach: 0.3
-unvoiced_crossings: 3000
-min_speech: 0.08
-min_pause: 0.25
-padding: 0.0
-endpoints: false
+sample_rate: 16000        # Hz; audio is resampled to this
+frame: 0.01               # length of a frame
+step: 0.01                # from one frame to the next
+energy: square            # square, absolute or log
+emphasis: 0.8             # pre-emphasis, which lifts weak fricatives over hum
+smoothing: 0.01           # mean filter on the level
+noise_window: 1.8         # the noise floor is the lowest level within so long
+noise_smoothing: 0.05     # mean filter before that minimum is taken
+peak_window: 1.3          # the peak is the highest level within so long to either side
+lookahead: 1.8            # how far ahead noise, peak and reach may look; 0 gives a live stream its least delay
+lower_noise: 1.4          # lower threshold: so many times the noise amplitude,
+lower_peak: 0.05          #   plus this share of the way up to the peak
+upper_noise: 2.3          # upper threshold, which speech must pass somewhere: so many times the noise,
+upper_peak: 0.05          #   plus this share of the way up to the peak
+limit: 30                 # a threshold is at most so many times its noise term
+reach: 0.3                # how far speech extends from the upper threshold while over the lower
+unvoiced_crossings: 3000  # zero crossings a second, above which speech is unvoiced
+voicing_smoothing: 0.03   # mean filter on the zero crossings
+min_pause: 0.23           # shorter pauses are filled
+min_speech: 0.12          # then shorter speech is dropped
+padding: 0.01             # then this is added to each side
+endpoints: false          # also write the first start and the last end, as a point tier

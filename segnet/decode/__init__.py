@@ -1,0 +1,5 @@
+"""From scores to times: peaks, valleys, hysteresis and Viterbi."""
+
+from segnet.decode.valleys import ValleyPicker
+
+__all__ = ["ValleyPicker"]

@@ -4,14 +4,7 @@ import torch
 from torch import Tensor, nn
 
 from segnet.dsp.frames import extend_edges, mask_padding
-
-
-def setting(module: nn.Module, name: str, value: float, trainable: bool) -> None:
-    """Give `module` a scalar that follows its device and type, and that is a parameter if it is `trainable`."""
-    if trainable:
-        module.register_parameter(name, nn.Parameter(torch.tensor(float(value))))
-    else:
-        module.register_buffer(name, torch.tensor(float(value)), persistent=False)
+from segnet.dsp.support import add_setting
 
 
 class PreEmphasis(nn.Module):
@@ -21,7 +14,7 @@ class PreEmphasis(nn.Module):
 
     def __init__(self, coefficient: float = 0.95, trainable: bool = False) -> None:
         super().__init__()
-        setting(self, "coefficient", coefficient, trainable)
+        add_setting(self, "coefficient", coefficient, trainable)
 
     def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
         previous = torch.cat([waveforms[:, :1], waveforms[:, :-1]], dim=-1)

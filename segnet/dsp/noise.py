@@ -3,6 +3,8 @@
 Sizes are in frames. Nothing here looks more than `lookahead` frames ahead, beyond its own smoothing.
 """
 
+from collections.abc import Sequence
+
 import torch
 from torch import Tensor, nn
 
@@ -10,8 +12,11 @@ from segnet.dsp.frames import mask_padding
 from segnet.dsp.short_time import SILENCE
 from segnet.dsp.sliding import sliding_max, sliding_mean, sliding_min
 
-FAINTEST = 10 ** (-96 / 10)
-"""Sound that never passes this power is not speech: it is within the rounding of 16-bit audio."""
+FAINTEST = 2**-16
+"""Sound that never passes this amplitude is not speech: it is within the rounding of 16-bit audio."""
+
+CLICK = 0.04
+"""Seconds. A sound shorter than this does not set the level of the speech around it."""
 
 _HUGE = 1e30
 
@@ -57,14 +62,28 @@ class RunningPeak(nn.Module):
         return mask_padding(_window_max(held, self.memory, self.lookahead, outside=0.0), lengths), lengths
 
 
-def threshold(noise: Tensor | float, peak: Tensor, over_noise: float, of_peak: float, limit: float) -> Tensor:
-    """Return an amplitude between noise and peak, after Rabiner and Sambur.
+class Thresholds(nn.Module):
+    """Thresholds (batch, thresholds, frames) for an amplitude contour (batch, frames), after Rabiner and Sambur.
 
-    It is `over_noise` times the noise, plus the share `of_peak` of the way up to the peak, but at most `limit` times
-    the first term.
+    Each is given as (times the noise, share of the way from the noise up to the running `peak`): it is the sum of the
+    two, but at most `limit` times the first.
     """
-    least = over_noise * noise
-    return (least + of_peak * (peak - noise).clamp(min=0)).clamp(max=limit * least)
+
+    takes = "contour"
+
+    def __init__(
+        self,
+        terms: Sequence[tuple[float, float]] = ((1.0, 0.03), (5.0, 0.15)),
+        limit: float = 1e6,
+        peak: RunningPeak | None = None,
+    ) -> None:
+        super().__init__()
+        self.terms, self.limit, self.peak = terms, limit, peak or RunningPeak()
+
+    def forward(self, level: Tensor, lengths: Tensor, noise: Tensor | float = 1.0) -> tuple[Tensor, Tensor]:
+        rise = (self.peak(level, lengths)[0] - noise).clamp(min=0)
+        each = [(times * noise + share * rise).clamp(max=self.limit * times * noise) for times, share in self.terms]
+        return mask_padding(torch.stack(each, dim=1), lengths), lengths
 
 
 def amplitude(power: Tensor) -> Tensor:

@@ -1,4 +1,4 @@
-"""Short-time measures of waveforms (batch, samples): energy, zero crossings and the power spectrum.
+"""Short-time measures of waveforms (batch, samples): energies, zero crossings and the power spectrum.
 
 Each frame loses its own mean first, so an offset changes nothing. Sizes are in samples.
 """
@@ -9,6 +9,7 @@ import torch
 from torch import Tensor, nn
 
 from segnet.dsp.frames import frame_count
+from segnet.dsp.support import full_precision
 from segnet.errors import SegnetError, suggest
 
 SILENCE = 1e-13
@@ -49,29 +50,46 @@ class ShortTimeEnergy(nn.Module):
     """The energy of each frame, (batch, frames), as the power of a steady signal that has it.
 
     `kind` says what is averaged: the `square` of the samples, their `absolute` value, or the `log` of their square.
-    The last two heed loud samples less.
+    The last two heed loud samples less. `emphasis` is the coefficient of a pre-emphasis within the frame.
     """
 
     KINDS = ("square", "absolute", "log")
 
-    def __init__(self, width: int = 256, hop: int = 256, kind: str = "square") -> None:
+    def __init__(self, width: int = 256, hop: int = 256, kind: str = "square", emphasis: float = 0.0) -> None:
         super().__init__()
         if kind not in self.KINDS:
             raise SegnetError(f"'{kind}' is not a kind of energy; {suggest(str(kind), self.KINDS)}")
-        self.width, self.hop, self.kind = width, hop, kind
+        self.width, self.hop, self.kind, self.emphasis = width, hop, kind, emphasis
 
     def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
         return measure_frames(waveforms, lengths, self.width, self.hop, self._measure)
 
     def _measure(self, frames: Tensor) -> Tensor:
-        frames = frames - frames.mean(-1, keepdim=True)
+        if self.emphasis:
+            frames = torch.sub(frames[..., 1:], frames[..., :-1], alpha=self.emphasis)
+        frames = _centre(frames)
         if self.kind == "square":
-            return torch.linalg.vector_norm(frames, dim=-1).square() / self.width
+            return torch.linalg.vector_norm(frames, dim=-1).square() / frames.shape[-1]
         if self.kind == "absolute":
             return frames.abs().mean(-1).square()
         squares = frames.square()
         least = 1e-3 * squares.mean(-1, keepdim=True) + SILENCE**2  # a sample on zero has no logarithm
         return (squares + least).log().mean(-1).exp()
+
+
+class TeagerEnergy(nn.Module):
+    """The mean of x[n]² − x[n + 1] · x[n − 1] in each frame, (batch, frames), and never below zero."""
+
+    def __init__(self, width: int = 256, hop: int = 64) -> None:
+        super().__init__()
+        self.width, self.hop = width, hop
+
+    def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
+        return measure_frames(waveforms, lengths, self.width, self.hop, self._measure)
+
+    def _measure(self, frames: Tensor) -> Tensor:
+        x = _centre(frames)
+        return torch.addcmul(x[..., 1:-1].square(), x[..., 2:], x[..., :-2], value=-1).mean(-1).clamp(min=0)
 
 
 class ZeroCrossingRate(nn.Module):
@@ -88,11 +106,11 @@ class ZeroCrossingRate(nn.Module):
         return measure_frames(waveforms, lengths, self.width, self.hop, self._soft if self.softness else self._hard)
 
     def _hard(self, frames: Tensor) -> Tensor:
-        signs = (frames - frames.mean(-1, keepdim=True)).detach().sign_()
+        signs = _centre(frames).detach().sign_()
         return torch.diff(signs).abs_().sum(-1) / (2 * (self.width - 1))
 
     def _soft(self, frames: Tensor) -> Tensor:
-        frames = frames - frames.mean(-1, keepdim=True)
+        frames = _centre(frames)
         signs = torch.tanh(frames * (frames.square().mean(-1, keepdim=True) + SILENCE).rsqrt() / self.softness)
         return torch.diff(signs).abs().mean(-1) / 2
 
@@ -121,5 +139,10 @@ class BandPower(nn.Module):
         return measure_frames(waveforms, lengths, self.width, self.hop, self._measure)
 
     def _measure(self, frames: Tensor) -> Tensor:
-        spectra = torch.fft.rfft((frames - frames.mean(-1, keepdim=True)) * self.window)
-        return (torch.view_as_real(spectra).flatten(-2).square() @ self.bands).mT
+        spectra = torch.fft.rfft(_centre(frames) * self.window)
+        with full_precision(frames):
+            return (torch.view_as_real(spectra).flatten(-2).square() @ self.bands).mT
+
+
+def _centre(frames: Tensor) -> Tensor:
+    return frames - frames.mean(-1, keepdim=True)

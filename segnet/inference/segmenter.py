@@ -16,6 +16,7 @@ from segnet.inference.batches import Batcher
 from segnet.inference.devices import choose_devices
 from segnet.inference.pipeline import Job, Pipeline
 from segnet.inference.schedule import rough_duration
+from segnet.inference.stream import SpeechStream
 from segnet.io.files import PathLike, naming
 from segnet.methods.base import Curves, Method
 from segnet.methods.registry import build_method, require_task
@@ -104,6 +105,10 @@ class Segmenter:
     ) -> tuple[Curves, Seconds]:
         """Return the method's curves for one recording, with its duration."""
         return self._pipeline.curves(self._job(source, sample_rate, channel))
+
+    def stream(self, sample_rate: int) -> SpeechStream:
+        """Start finding speech in live audio, with `energy_zcr` or `subband_density`."""
+        return SpeechStream(self.method, sample_rate)
 
     def _job(
         self, source: Source, rate: int | None, channel: int | None, guide: Transcript | Alignment | None = None

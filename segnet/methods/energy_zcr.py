@@ -8,8 +8,7 @@ import torch
 from torch import Tensor
 
 from segnet.annotation import Annotation, Interval, Seconds, Tier
-from segnet.dsp.frames import mask_padding
-from segnet.dsp.noise import FAINTEST, NoiseFloor, RunningPeak, amplitude, threshold
+from segnet.dsp.noise import FAINTEST, amplitude
 from segnet.dsp.short_time import ShortTimeEnergy, ZeroCrossingRate
 from segnet.dsp.sliding import sliding_mean
 from segnet.methods.base import Curves
@@ -23,34 +22,18 @@ class EnergyZcr(SpeechMethod):
     """Speech where the energy stands out from the noise, voiced or not by its zero crossings."""
 
     tiers = ("speech", "voicing")
+    decoder_keys = (*SpeechMethod.decoder_keys, "unvoiced_crossings")
 
     def __init__(
-        self,
-        *,
-        energy: str,
-        tilt: float,
-        smoothing: Seconds,
-        noise_window: Seconds,
-        noise_smoothing: Seconds,
-        peak_window: Seconds,
-        lower_noise: float,
-        lower_peak: float,
-        upper_noise: float,
-        upper_peak: float,
-        limit: float,
-        unvoiced_crossings: float,
-        **shared: Any,
+        self, *, energy: str, emphasis: float, unvoiced_crossings: float, voicing_smoothing: Seconds, **shared: Any
     ) -> None:
         super().__init__(**shared)
-        self.energy = ShortTimeEnergy(self.width, self.hop, energy)
+        check_range(0, 1, emphasis=emphasis, voicing_smoothing=voicing_smoothing)
+        check_range(0, self.sample_rate, unvoiced_crossings=unvoiced_crossings)
+        self.energy = ShortTimeEnergy(self.width, self.hop, energy, emphasis)
         self.crossings = ZeroCrossingRate(self.width, self.hop)
-        self.smoothing, self.tilt = self.radius(smoothing), tilt
-        ahead = self.frames(self.lookahead)
-        self.noise = NoiseFloor(self.frames(noise_window), ahead, self.radius(noise_smoothing))
-        self.peak = RunningPeak(self.frames(peak_window), min(ahead, self.frames(peak_window)), self.frames(0.02))
-        self.lower, self.upper = (lower_noise, lower_peak, limit), (upper_noise, upper_peak, limit)
-        self.unvoiced_crossings = unvoiced_crossings
-        self.set_horizon(300, 300)
+        self.unvoiced_crossings, self.voicing_smoothing = unvoiced_crossings, self.radius(voicing_smoothing)
+        self.context += voicing_smoothing
 
     def measure(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
         power, counts = self.energy(waveforms, lengths)
@@ -59,15 +42,8 @@ class EnergyZcr(SpeechMethod):
 
     def judge(self, measures: Tensor, lengths: Tensor) -> dict[str, Tensor]:
         power, crossings = measures.unbind(1)
-        level = sliding_mean(amplitude(power), lengths, self.smoothing)
-        noise = amplitude(self.noise(power, lengths)[0])
-        peak, _ = self.peak(level, lengths)
-        return {
-            "level": level,
-            "lower": mask_padding(threshold(noise, peak, *self.lower), lengths),
-            "upper": mask_padding(threshold(noise, peak, *self.upper).clamp(min=FAINTEST**0.5), lengths),
-            "crossings": sliding_mean(crossings, lengths, self.smoothing),
-        }
+        curves = self.levels(amplitude(power), lengths, amplitude(self.noise(power, lengths)[0]), FAINTEST)
+        return curves | {"crossings": sliding_mean(crossings, lengths, self.voicing_smoothing)}
 
     def decode(self, curves: Curves, duration: Seconds) -> Annotation:
         speech = self.speech(curves, duration)
@@ -84,3 +60,6 @@ class EnergyZcr(SpeechMethod):
                 if label := VOICING[labels[index]]:
                     intervals.append(Interval(max(times[index], span.start), min(times[index + 1], span.end), label))
         return Tier("voicing", intervals)
+
+    def panels(self, curves: Curves) -> Curves:
+        return super().panels(curves) | {"zero crossings a second": curves["crossings"]}

@@ -1,5 +1,8 @@
 """Methods whose every constant is a setting, given in seconds and checked."""
 
+import numpy as np
+from numpy.typing import NDArray
+
 from segnet.annotation import Seconds
 from segnet.errors import SegnetError
 from segnet.methods.base import Method
@@ -10,6 +13,12 @@ def check_range(low: float, high: float, **settings: object) -> None:
     for name, value in settings.items():
         if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
             raise SegnetError(f"method.{name}={value}: not usable; give a number from {low:g} to {high:g}")
+
+
+def decibels(*amplitudes: NDArray[np.floating]) -> NDArray[np.floating]:
+    """Stack curves for plotting. Digital silence leaves a gap."""
+    curves = np.stack(amplitudes)
+    return 20 * np.log10(np.where(curves > 1e-6, curves, np.nan))
 
 
 class FramedMethod(Method):

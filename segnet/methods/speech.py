@@ -6,8 +6,11 @@ from torch import Tensor
 
 from segnet.annotation import Annotation, Point, PointTier, Seconds, Tier
 from segnet.decode.hysteresis import grow, speech_tier
+from segnet.dsp.frames import mask_padding
+from segnet.dsp.noise import CLICK, NoiseFloor, RunningPeak, Thresholds
+from segnet.dsp.sliding import sliding_mean
 from segnet.methods.base import Curves
-from segnet.methods.framed import FramedMethod, check_range
+from segnet.methods.framed import FramedMethod, check_range, decibels
 
 
 class SpeechMethod(FramedMethod):
@@ -18,6 +21,7 @@ class SpeechMethod(FramedMethod):
     speech is where the level passes the upper one, and up to `reach` seconds around that while it stays over the lower.
     """
 
+    decoder_keys: tuple[str, ...] = ("reach", "min_speech", "min_pause", "padding", "endpoints")
     delay: Seconds
     """How much audio must follow an instant before the decision on it is final."""
 
@@ -27,7 +31,16 @@ class SpeechMethod(FramedMethod):
         sample_rate: int,
         frame: Seconds,
         step: Seconds,
+        smoothing: Seconds,
+        noise_window: Seconds,
+        noise_smoothing: Seconds,
+        peak_window: Seconds,
         lookahead: Seconds,
+        lower_noise: float,
+        lower_peak: float,
+        upper_noise: float,
+        upper_peak: float,
+        limit: float,
         reach: Seconds,
         min_speech: Seconds,
         min_pause: Seconds,
@@ -36,16 +49,23 @@ class SpeechMethod(FramedMethod):
     ) -> None:
         super().__init__(sample_rate, frame, step)
         check_range(
-            0, 60, lookahead=lookahead, reach=reach, min_speech=min_speech, min_pause=min_pause, padding=padding
+            0, 1, smoothing=smoothing, noise_smoothing=noise_smoothing, lower_peak=lower_peak, upper_peak=upper_peak
         )
-        self.lookahead, self.reach, self.endpoints = lookahead, reach, endpoints
-        self.min_speech, self.min_pause, self.padding = min_speech, min_pause, padding
+        check_range(0, 60, noise_window=noise_window, peak_window=peak_window, lookahead=lookahead, reach=reach)
+        check_range(0, 60, min_speech=min_speech, min_pause=min_pause, padding=padding)
+        check_range(1, 1000, lower_noise=lower_noise, upper_noise=upper_noise, limit=limit)
+        self.min_speech, self.min_pause, self.padding, self.endpoints = min_speech, min_pause, padding, endpoints
+        self.smoothing = self.radius(smoothing)
+        self.reach = self.frames(min(reach, lookahead)), self.frames(reach)
+        self.noise = NoiseFloor(self.frames(noise_window), self.frames(lookahead), self.radius(noise_smoothing))
+        peak = RunningPeak(self.frames(peak_window), self.frames(min(peak_window, lookahead)), self.radius(CLICK))
+        self.thresholds = Thresholds([(lower_noise, lower_peak), (upper_noise, upper_peak)], limit, peak)
 
-    def set_horizon(self, history: int, foresight: int) -> None:
-        """Work out `delay` and `context` from how many frames back and on `judge` looks."""
-        rules = self.min_speech + self.min_pause + 2 * self.padding + self.width / self.sample_rate
-        self.delay = self.time(foresight + 2) + min(self.reach, self.lookahead) + rules
-        self.context = max(self.time(history + 2) + self.reach + rules, self.delay)
+        filters = self.time(self.noise.radius + self.smoothing + peak.radius + 3) + frame
+        rules = min_speech + min_pause + 2 * padding
+        windows = max(noise_window, peak_window)
+        self.delay = filters + min(windows, lookahead) + min(reach, lookahead) + rules
+        self.context = filters + windows + reach + rules
 
     def measure(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
         """Turn waveforms (batch, samples) into measures (batch, channels, frames)."""
@@ -59,6 +79,12 @@ class SpeechMethod(FramedMethod):
         """Turn tracked measures into curves."""
         raise NotImplementedError
 
+    def levels(self, feature: Tensor, lengths: Tensor, noise: Tensor | float, least: float) -> dict[str, Tensor]:
+        """Smooth an amplitude (batch, frames), and set its thresholds over `noise`. The upper is at least `least`."""
+        level = sliding_mean(feature, lengths, self.smoothing)
+        lower, upper = self.thresholds(level, lengths, noise)[0].unbind(1)
+        return {"level": level, "lower": lower, "upper": mask_padding(upper.clamp(min=least), lengths)}
+
     def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[dict[str, Tensor], Tensor]:
         measures, lengths = self.measure(waveforms, lengths)
         return self.judge(self.tracker()(measures, lengths), lengths), lengths
@@ -66,8 +92,7 @@ class SpeechMethod(FramedMethod):
     def speech(self, curves: Curves, duration: Seconds) -> Tier:
         """Find the `speech` tier."""
         level = curves["level"]
-        before, after = self.frames(min(self.reach, self.lookahead)), self.frames(self.reach)
-        mask = grow(level > curves["upper"], level > curves["lower"], before, after)
+        mask = grow(level > curves["upper"], level > curves["lower"], *self.reach)
         return speech_tier(mask, self.time, duration, self.min_speech, self.min_pause, self.padding)
 
     def decode(self, curves: Curves, duration: Seconds) -> Annotation:
@@ -79,3 +104,8 @@ class SpeechMethod(FramedMethod):
         speech = annotation["speech"]
         points = (Point(speech[0].start, "start"), Point(speech[-1].end, "end")) if speech else ()
         return annotation.with_tier(PointTier("endpoints", points))
+
+    def panels(self, curves: Curves) -> Curves:
+        return {
+            "dB: level, lower threshold, upper threshold": decibels(curves["level"], curves["lower"], curves["upper"])
+        }

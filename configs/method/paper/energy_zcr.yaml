@@ -1,0 +1,24 @@
+# Energy and zero crossings as printed, with Rabiner and Sambur's thresholds. Times are in seconds.
+_target_: segnet.methods.energy_zcr.EnergyZcr
+sample_rate: 16000        # Hz; audio is resampled to this
+frame: 0.016              # length of a frame
+step: 0.016               # from one frame to the next
+energy: absolute          # square, absolute or log
+emphasis: 0               # pre-emphasis, which lifts weak fricatives over hum
+smoothing: 0              # mean filter on the level
+noise_window: 1.5         # the noise floor is the lowest level within so long
+noise_smoothing: 0.1      # mean filter before that minimum is taken
+peak_window: 1.5          # the peak is the highest level within so long to either side
+lookahead: 1.5            # how far ahead noise, peak and reach may look; 0 gives a live stream its least delay
+lower_noise: 1            # lower threshold: so many times the noise amplitude,
+lower_peak: 0.03          #   plus this share of the way up to the peak
+upper_noise: 5            # upper threshold, which speech must pass somewhere: so many times the noise,
+upper_peak: 0.15          #   plus this share of the way up to the peak
+limit: 4                  # a threshold is at most so many times its noise term
+reach: 0.5                # how far speech extends from the upper threshold while over the lower
+unvoiced_crossings: 2500  # zero crossings a second, above which speech is unvoiced
+voicing_smoothing: 0      # mean filter on the zero crossings
+min_pause: 0              # shorter pauses are filled
+min_speech: 0             # then shorter speech is dropped
+padding: 0                # then this is added to each side
+endpoints: false          # also write the first start and the last end, as a point tier

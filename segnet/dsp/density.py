@@ -1,0 +1,122 @@
+"""Yang and others' sub-band spectral density, with the noise spectrum tracked through the pauses."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from numpy.typing import NDArray
+from torch import Tensor, nn
+
+from segnet.compiled import compiled
+from segnet.dsp.frames import mask_padding
+from segnet.dsp.short_time import SILENCE
+from segnet.dsp.support import suits_compiled
+
+
+class Tracking(NamedTuple):
+    """Where the recursion stands, for each item of a batch."""
+
+    noise: Tensor  # (batch, bins); all zero until the first estimate
+    pause: Tensor  # (batch, bins): the summed spectra of the pause so far
+    count: Tensor  # (batch,): the frames in that sum
+    densities: Tensor  # (batch, smoothing): the latest results
+    medians: Tensor  # (batch, smoothing): their latest medians
+
+
+class SpectralDensity(nn.Module):
+    """The largest mean density of some bands, (batch, frames), in one-sided power spectra (batch, bins, frames).
+
+    The noise is subtracted first, and the result is 1 for a flat spectrum. A band is a range of bins, (first, one past
+    the last). The first `pause` frames are taken for noise, and give 0. After that, whenever the result's median and
+    then mean over `smoothing` frames stays under `threshold` for `pause` frames, the noise becomes the share `keep`
+    of itself and the rest of their mean. Digital silence is passed over. That decision has no gradient.
+    """
+
+    takes = "bands"
+
+    def __init__(
+        self,
+        bands: Sequence[tuple[int, int]] = ((1, 3), (3, 5)),
+        pause: int = 10,
+        keep: float = 0.3,
+        smoothing: int = 5,
+        threshold: float = 2.0,
+    ) -> None:
+        super().__init__()
+        self.bands, self.pause, self.keep, self.smoothing, self.threshold = bands, pause, keep, smoothing, threshold
+
+    def forward(self, power: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
+        return self.resume(power, lengths, None)[0], lengths
+
+    def resume(self, power: Tensor, lengths: Tensor, state: Tracking | None) -> tuple[Tensor, Tracking]:
+        """Go on from `state`, or start afresh from None. Return the densities and the state after them."""
+        power = mask_padding(power, lengths).mT
+        if state is None:
+            spectrum, recent = power.shape[-1:], (self.smoothing,)
+            state = Tracking(
+                *(power.new_zeros(len(power), *shape) for shape in (spectrum, spectrum, (), recent, recent))
+            )
+        if suits_compiled(power):
+            state = Tracking(*(part.clone() for part in state))
+            settings = np.array(self.bands), self.pause, float(self.keep), float(self.threshold)
+            found = _track(power.contiguous().numpy(), *settings, *(part.numpy() for part in state))
+            return torch.from_numpy(found), state
+        densities = [power.new_zeros(len(power))]
+        for spectrum in power.unbind(1):
+            density, state = self._step(spectrum, state)
+            densities.append(density)
+        return torch.stack(densities, dim=-1)[:, 1:], state
+
+    def _step(self, spectrum: Tensor, state: Tracking) -> tuple[Tensor, Tracking]:
+        started, heard = state.noise.sum(-1) > 0, spectrum.sum(-1) > SILENCE
+        clean = (spectrum - state.noise).relu()
+        mean = (clean.sum(-1) - (clean[:, 0] + clean[:, -1]) / 2) / (clean.shape[-1] - 1)  # of the two-sided spectrum
+        top = torch.stack([clean[:, first:end].mean(-1) for first, end in self.bands]).amax(0)
+        density = torch.where(started & heard, top / (mean + SILENCE), 0.0)
+
+        densities = torch.cat([state.densities[:, 1:], density.detach()[:, None]], dim=-1)
+        medians = torch.cat([state.medians[:, 1:], densities.median(-1, keepdim=True).values], dim=-1)
+        quiet = heard & (medians.mean(-1) <= self.threshold)
+        pause, count = (state.pause + spectrum) * quiet[:, None], (state.count + 1) * quiet
+        due = (count == self.pause)[:, None]
+        keep = started[:, None].to(spectrum.dtype) * self.keep
+        noise = torch.where(due, keep * state.noise + (1 - keep) * pause / self.pause, state.noise)
+        return density, Tracking(noise, pause * ~due, count * ~due[:, 0], densities, medians)
+
+
+@compiled
+def _track(
+    power: NDArray,
+    bands: NDArray,
+    pause_frames: int,
+    keep: float,
+    threshold: float,
+    noise: NDArray,
+    pause: NDArray,
+    count: NDArray,
+    densities: NDArray,
+    medians: NDArray,
+) -> NDArray:
+    """Do `SpectralDensity._step` for every frame of `power` (batch, frames, bins), changing the state in place."""
+    found = np.zeros(power.shape[:2], dtype=power.dtype)
+    for item, frame in np.ndindex(found.shape):
+        spectrum = power[item, frame]
+        started, heard = noise[item].sum() > 0, spectrum.sum() > SILENCE
+        if started and heard:
+            clean = np.maximum(spectrum - noise[item], 0)
+            mean = (clean.sum() - (clean[0] + clean[-1]) / 2) / (len(clean) - 1)
+            for first, end in bands:
+                found[item, frame] = max(found[item, frame], clean[first:end].mean() / (mean + SILENCE))
+
+        densities[item, :-1], densities[item, -1] = densities[item, 1:], found[item, frame]
+        medians[item, :-1], medians[item, -1] = medians[item, 1:], np.median(densities[item])
+        quiet = heard and medians[item].mean() <= threshold
+        pause[item] += spectrum
+        count[item] += 1
+        if quiet and count[item] == pause_frames:
+            share = keep if started else 0.0
+            noise[item] = share * noise[item] + (1 - share) * pause[item] / pause_frames
+        if not quiet or count[item] == pause_frames:
+            pause[item], count[item] = 0, 0
+    return found
