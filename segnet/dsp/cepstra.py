@@ -1,0 +1,68 @@
+"""Mel cepstra with their deltas, normalised by the speech around each frame."""
+
+import math
+
+import torch
+from torch import Tensor, nn
+from torchaudio.functional import create_dct
+
+from segnet.annotation import Seconds
+from segnet.dsp.frames import extend_edges, mask_padding
+from segnet.dsp.mel import MelPower
+from segnet.dsp.sliding import sliding_max, sliding_mean, sliding_min
+
+NEPERS = math.log(10) / 10
+"""One decibel of power, as a natural logarithm."""
+LEAST_RANGE = 25 * NEPERS
+"""How far above the quietest frame nearby speech is taken to lie, even where nothing is that loud."""
+SPEECH_RANGE = 20 * NEPERS
+"""How far below the loudest frame nearby a frame counts half towards the mean of speech."""
+
+
+class Cepstra(nn.Module):
+    """Turn waveforms (batch, samples) into cepstra, deltas and delta-deltas (batch, 3 * coefficients, frames).
+
+    Each band is floored `floor` decibels under the level of the speech within `reach`, and the mean of that speech is
+    taken off the cepstra. Pauses do not count towards either, so their length does not matter.
+    """
+
+    cosines: Tensor
+
+    def __init__(
+        self,
+        sample_rate: int = 16_000,
+        hop: int = 160,
+        width: int = 320,
+        bands: int = 26,
+        coefficients: int = 10,
+        delta: int = 2,
+        floor: float = 65.0,
+        reach: Seconds = 1.5,
+    ) -> None:
+        super().__init__()
+        self.hop, self.delta, self.floor = hop, delta, floor * NEPERS
+        self.radius = round(reach * sample_rate / hop)
+        self.mel = MelPower(bands, width, hop, sample_rate=sample_rate)
+        self.register_buffer("cosines", create_dct(coefficients, bands, "ortho").T, persistent=False)
+
+    def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
+        powers, counts = self.mel(waveforms.diff(prepend=waveforms[:, :1]), lengths)  # the difference is pre-emphasis
+        if waveforms.shape[-1] == 0:
+            return waveforms.new_zeros(len(waveforms), 3 * len(self.cosines), 0), counts
+        cepstra = self._normalise((powers + 1e-14).log(), counts)
+        deltas = self._slope(cepstra, counts)
+        return mask_padding(torch.cat([cepstra, deltas, self._slope(deltas, counts)], dim=1), counts), counts
+
+    def _normalise(self, bands: Tensor, counts: Tensor) -> Tensor:
+        energy = sliding_mean(bands.logsumexp(dim=1, keepdim=True), counts, 4)  # a mean of logs, to pass over a click
+        loudest, quietest = sliding_max(energy, counts, self.radius), sliding_min(energy, counts, self.radius)
+        level = torch.maximum(loudest, quietest + LEAST_RANGE)
+        cepstra = self.cosines @ (torch.logaddexp(bands, level - self.floor) - level + SPEECH_RANGE)
+        speech = torch.sigmoid(2 * (energy - level + SPEECH_RANGE))
+        amount = sliding_mean(speech, counts, self.radius) + 0.02
+        return cepstra - sliding_mean(speech * cepstra, counts, self.radius) / amount
+
+    def _slope(self, x: Tensor, counts: Tensor) -> Tensor:
+        steps = torch.arange(-self.delta, self.delta + 1, device=x.device, dtype=x.dtype)
+        windows = extend_edges(x, counts, self.delta, self.delta).unfold(-1, len(steps), 1)
+        return windows @ steps / steps.square().sum()

@@ -1,0 +1,114 @@
+"""Forced alignment with GMM-HMMs, the first stage of Lin and Wang's system."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import reduce
+from operator import add
+from pathlib import Path
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from segnet.annotation import Annotation, Seconds, Tier
+from segnet.decode.alignment import Evidence, find_path, force_align, transcript_labels
+from segnet.dsp.cepstra import Cepstra
+from segnet.errors import SegnetError, suggest
+from segnet.methods.base import Curves, Method
+from segnet.methods.framed import check_range
+from segnet.models.adaptation import estimate_cmllr, estimate_mllr, feature_regression, move_means, transform
+from segnet.models.hmm import PhoneHmms, score_columns
+from segnet.models.mixtures import Mixtures, Shares
+from segnet.models.weights import Weights, load_weights
+from segnet.phonetics import Inventory, Transcript
+
+ADAPTATIONS = ("none", "cmllr", "mllr")
+PIECE = 2048
+"""Frames that are worked on at once, which keeps an hour's statistics small in memory."""
+
+Said = tuple[Tensor, Transcript]
+"""One recording's features (frames, features), and what was said in it."""
+
+
+class Hmm(Method):
+    """Align a transcript with phone GMM-HMMs, adapted to the speaker by CMLLR and MLLR."""
+
+    tiers = ("words", "syllables", "phones")
+
+    def __init__(
+        self,
+        *,
+        weights: str | Path | Weights,
+        adaptation: str,
+        prior: float,
+        pause_cost: float,
+        split_cost: float,
+        filler_cost: float,
+        filler_misfit: float,
+        tolerance: float,
+    ) -> None:
+        super().__init__()
+        if adaptation not in ADAPTATIONS:
+            raise SegnetError(f"there is no adaptation '{adaptation}'; {suggest(str(adaptation), ADAPTATIONS)}")
+        check_range(0, 1e6, prior=prior, pause_cost=pause_cost, split_cost=split_cost, filler_cost=filler_cost)
+        check_range(0.01, 1e6, filler_misfit=filler_misfit, tolerance=tolerance)
+        self.model = load_weights(weights, "hmm").build(PhoneHmms)
+        self.cepstra = Cepstra(**self.model.features)
+        self.hop = self.cepstra.hop
+        self.context = self.time(2 * self.cepstra.radius + 20)
+        self.adaptation, self.prior = adaptation, prior
+        self.pause_cost, self.split_cost, self.filler_cost = pause_cost, split_cost, filler_cost
+        self.filler_misfit, self.tolerance = filler_misfit, tolerance
+
+    def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[dict[str, Tensor], Tensor]:
+        cepstra, counts = self.cepstra(waveforms, lengths)
+        return {"cepstra": cepstra}, counts
+
+    def align(self, curves: Curves, duration: Seconds, transcript: Transcript) -> Annotation:
+        features = torch.tensor(curves["cepstra"].T, dtype=torch.float32)
+        return self.align_speaker([(features, transcript)], [duration])[0]
+
+    def refine(self, curves: Curves, duration: Seconds, phones: Tier, inventory: Inventory) -> Annotation:
+        aligned = self.align(curves, duration, Transcript.from_phones(phones.labels, inventory))
+        return replace(aligned, tiers=(aligned["phones"],))
+
+    def align_speaker(self, recordings: Sequence[Said], durations: Sequence[Seconds]) -> list[Annotation]:
+        """Align one speaker's recordings, adapting to all of them together."""
+        mixtures, recordings = self._adapt(recordings)
+        return [
+            force_align(self._evidence(mixtures, features, transcript), transcript, duration)
+            for (features, transcript), duration in zip(recordings, durations, strict=True)
+        ]
+
+    def _adapt(self, recordings: Sequence[Said]) -> tuple[Mixtures, Sequence[Said]]:
+        plain, mixtures = self.model.mixtures(PhoneHmms.PLAIN), self.model.mixtures(PhoneHmms.ADAPTIVE)
+        if self.adaptation == "none":
+            return plain, recordings
+        regressions = (feature_regression(mixtures, *piece) for piece in self._pieces(plain, mixtures, recordings))
+        matrix = estimate_cmllr(reduce(add, regressions), self.prior)
+        recordings = [(transform(features, matrix), transcript) for features, transcript in recordings]
+        if self.adaptation == "mllr":
+            statistics = reduce(
+                add, (mixtures.gather(*piece) for piece in self._pieces(mixtures, mixtures, recordings))
+            )
+            mixtures = move_means(mixtures, estimate_mllr(mixtures, statistics, self.prior))
+        return mixtures, recordings
+
+    def _pieces(
+        self, aligner: Mixtures, mixtures: Mixtures, recordings: Sequence[Said]
+    ) -> Iterator[tuple[Tensor, Shares]]:
+        """Align with one set of mixtures, and share the frames that the transcript accounts for among another's."""
+        for features, transcript in recordings:
+            columns = torch.from_numpy(find_path(self._evidence(aligner, features, transcript), transcript).columns)
+            for piece, states in zip(features.split(PIECE), columns.long().split(PIECE), strict=True):
+                (frames,) = (states < self.model.states).nonzero(as_tuple=True)
+                yield piece, mixtures.share(piece, frames, states[frames], torch.ones(len(frames)))
+
+    def _evidence(self, mixtures: Mixtures, features: Tensor, transcript: Transcript) -> Evidence:
+        pause_cost = self.pause_cost if transcript.has_words else self.split_cost
+        topology = self.model.topology(
+            transcript_labels(transcript), transcript.inventory, pause_cost, self.filler_cost
+        )
+        pieces = [score_columns(mixtures.log_likelihoods(x), self.filler_misfit)[0] for x in features.split(PIECE)]
+        boundary = np.zeros(len(features), np.float32)
+        return Evidence(torch.cat(pieces).numpy(), boundary, topology, self.time(1), self.time(-0.5), self.tolerance)

@@ -1,0 +1,98 @@
+import csv
+import json
+import shutil
+from itertools import pairwise
+
+import numpy as np
+import pytest
+import soundfile
+
+import segnet
+from segnet import corpora, io
+from segnet.annotation import Interval, Tier
+from segnet.cli import main
+from segnet.evaluation import alignment_errors, share_within
+from segnet.inference import Segmenter
+from segnet.training.adjustment import Rules
+
+
+@pytest.fixture(scope="module")
+def utterances():
+    return corpora.demo().utterances[::2]
+
+
+@pytest.fixture
+def corpus(tmp_path, utterances):
+    """Half of the demo, with words and phones as text."""
+    for utterance in utterances:
+        path = tmp_path / "corpus" / utterance.recording.key
+        path.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(utterance.recording.path, path.with_suffix(".flac"))
+        phones, words = utterance.annotation["phones"], utterance.annotation["words"]
+        text = " | ".join(" ".join(phones.crop(word.start, word.end).labels) for word in words)
+        path.with_suffix(".phones").write_text(text)
+    return tmp_path / "corpus"
+
+
+def train(corpus, *keys):
+    return main(["train", "corpus=transcribed", f"corpus.root={corpus}", f"out={corpus.parent}/run", *keys])
+
+
+def share_near(utterances, folder, tolerance):
+    errors = [
+        alignment_errors(
+            each.annotation["phones"], io.read_labels(folder / f"{each.recording.key}.TextGrid")["phones"], np.inf
+        )
+        for each in utterances
+    ]
+    return share_within(np.concatenate(errors), tolerance)
+
+
+def test_the_likelihood_never_falls_and_the_weights_align(corpus, utterances, capsys):
+    soundfile.write(corpus / "short.wav", np.zeros(800), 16_000)
+    (corpus / "short.phones").write_text("hh ax l ow")
+    keys = ["model.first_scale=1", "model.scale=1", "model.flat_rounds=4", "model.splits=1"]
+    assert train(corpus, "model=hmm", *keys) == 0
+    assert "short.wav: too short for its 4 phones" in capsys.readouterr().err
+
+    rounds = json.loads((corpus.parent / "run/metrics.json").read_text())["log_likelihood"]
+    assert [each["stage"] for each in rounds] == ["flat"] * 4 + ["mixtures"] * 2 + ["adaptive"] * 2
+    for before, after in pairwise(rounds):
+        is_split = (before["stage"], after["stage"]) == ("flat", "mixtures")
+        assert after["value"] > before["value"] - 0.2 * is_split
+    result = segnet.load("hmm", weights=corpus.parent / "run")(utterances[0].recording, transcript="hello there")
+    assert result["words"].labels == ["hello", "there"]
+
+
+def test_the_pipeline_labels_a_corpus_and_keeps_corrections(corpus, utterances, capsys):
+    keys = ["model.rounds=2", "model.settled=1", "model.hmm.splits=0", "model.hmm.adaptive_rounds=1"]
+    keys += ["model.mlp.epochs=1", "model.mlp.epoch_steps=100", "model.mlp.pool=4"]
+    assert train(corpus, "model=pipeline", *keys) == 0
+    run = corpus.parent / "run"
+    assert share_near(utterances, run / "hmm", 0.05) > 0.8
+    assert share_near(utterances, run / "labels", 0.05) > 0.8
+    assert len(json.loads((run / "metrics.json").read_text())["unmoved"]) == 2
+
+    path = run / "labels" / f"{utterances[0].recording.key}.TextGrid"
+    labels = io.read_labels(path)
+    assert {*labels["words"].edges, *labels["syllables"].edges} <= {*labels["phones"].edges}
+    with (run / "durations.csv").open() as file:
+        vowels = next(row for row in csv.DictReader(file) if row["manner"] == "vowel")
+    assert 50 < float(vowels["hmm_ms"]) < 150
+    assert vowels["hmm_ms"] != vowels["mlp_ms"]
+    assert segnet.load(weights=run / "hmm.safetensors").method.can("align")
+    assert segnet.load(weights=run).method.can("refine")
+
+    path.write_text(path.read_text() + "\n")
+    assert train(corpus, "model=pipeline", *keys) != 0
+    assert "was edited" in capsys.readouterr().err
+
+
+def test_rules_move_edges_to_the_events_of_a_signal():
+    times = np.arange(16_000) / 16_000
+    noise = np.random.default_rng(0).normal(size=len(times))
+    hiss, vowel = 0.05 * np.diff(noise, prepend=0), 0.3 * np.sin(2 * np.pi * 300 * times)
+    samples = 1e-4 * noise + np.select([times < 0.3, times < 0.45, times < 0.6], [0, hiss, vowel])
+    rough = Tier("phones", [Interval(0.27, 0.475, "S"), Interval(0.475, 0.57, "AA"), Interval(0.57, 0.7, "T")])
+    adjusted = Segmenter(Rules())(samples.astype(np.float32), 16_000, alignment=rough)["phones"]
+    assert [phone.start for phone in adjusted] == pytest.approx([0.3, 0.45, 0.6], abs=0.013)
