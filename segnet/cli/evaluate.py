@@ -93,10 +93,12 @@ def _named_folders(config: DictConfig, taken: list[str]) -> dict[str, str]:
 def _run_method(config: DictConfig, references: References, failures: Failures) -> dict[str, Hypotheses]:
     from segnet.cli.settings import choice, load_segmenter, method_settings, plain
     from segnet.evaluation.curve_cache import CachingSegmenter
+    from segnet.methods.registry import require_task
 
     if not references.recordings.keys() & references.annotations.keys():
         raise SegnetError(f"{config.audio or config.reference}: no audio for the references; give its folder as audio=")
     segmenter = load_segmenter(config)
+    require_task(segmenter.method, f"method={choice('method')}", has_transcript=False, has_alignment=False)
     segment = (
         CachingSegmenter(segmenter, plain(config.method) | method_settings(config))
         if sweeps.is_sweeping()

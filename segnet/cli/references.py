@@ -14,6 +14,7 @@ from segnet.cli.labelled import LabelFolder, list_recordings
 from segnet.cli.sweeps import is_sweeping
 from segnet.corpora.assembly import KINDS, fitted
 from segnet.errors import SegnetError, suggest
+from segnet.evaluation.comparison import MANNERLESS
 from segnet.evaluation.references import with_speech, with_syllables
 from segnet.io.files import naming, warn
 from segnet.io.recording import audio_beside
@@ -74,7 +75,7 @@ def phone_inventory(
     labels = [label for each in annotations if "phones" in each for label in each["phones"].labels]
     try:
         with naming(source):
-            return io.load_inventory(name, labels) if set(labels) - {"phone"} else None
+            return io.load_inventory(name, labels) if labels and MANNERLESS.isdisjoint(labels) else None
     except SegnetError as error:
         if needed or name != "auto":
             raise

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hydra.core.hydra_config import HydraConfig
-from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import Override
 from omegaconf import DictConfig, OmegaConf
 
 from segnet.cli.console import report
+from segnet.cli.overrides import swept_overrides
 from segnet.errors import SegnetError
 from segnet.evaluation.tables import markdown_table
 from segnet.io import Outputs, csv_lines
@@ -39,7 +39,7 @@ def reusable_config(config: DictConfig, *groups: str) -> str:
 
 def finish_sweep(config: DictConfig) -> None:
     """Print the ranking, and write it as ranking.csv beside best.yaml."""
-    out, swept = Path(config.out), _swept(config.hydra)
+    out, swept = Path(config.out), swept_overrides(config.hydra)
     runs = sorted(_read_runs(out, _run_count(config.hydra, swept)), key=lambda run: -run.metrics["score"])
     keys = [override.key_or_group for override in swept]
     rows = [[run.folder.name, run.metrics["score"], *(_value(run.config, key) for key in keys)] for run in runs]
@@ -64,13 +64,6 @@ def finish_sweep(config: DictConfig) -> None:
     report(f"the best is run {best.folder.name}: {advice}")
     if failed := {name for run in runs for name in run.metrics.get("failed", ())}:
         raise SegnetError(f"{len(failed)} of the files failed; each run's metrics.json lists them")
-
-
-def _swept(hydra: DictConfig) -> list[Override]:
-    """Return the keys that vary: those of the sweep's config, unless the command line fixes them, and its own."""
-    lines = [f"{key}={values}" for key, values in (hydra.sweeper.params or {}).items()] + list(hydra.overrides.task)
-    overrides = {each.key_or_group: each for each in OverridesParser.create().parse_overrides(lines)}
-    return [override for override in overrides.values() if override.is_sweep_override()]
 
 
 def _run_count(hydra: DictConfig, swept: list[Override]) -> int:

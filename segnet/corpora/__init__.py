@@ -1,10 +1,11 @@
 """Folders of audio and labels as utterances to train on."""
 
 from segnet.corpora.corpus import Corpus, Utterance, split_by_speaker
-from segnet.corpora.layouts import demo, festival, rttm, textgrid, timit
+from segnet.corpora.layouts import DEMO_ROOT, demo, festival, rttm, textgrid, timit
 from segnet.corpora.transcripts import kaldi, lhotse, transcribed
 
 __all__ = [
+    "DEMO_ROOT",
     "Corpus",
     "Utterance",
     "demo",

@@ -17,7 +17,9 @@ from segnet.evaluation.tallies import Tally, measures, tally_alignment, tally_ti
 from segnet.phonetics import Inventory, Manner, choose_inventory, spoken
 
 RESAMPLES = 1000
-BLIND_LABELS = frozenset({"speech", "syllable", "phone", *Manner})
+MANNERLESS = frozenset({"phone", "consonant"})
+"""What some methods call a phone whose manner they do not tell."""
+BLIND_LABELS = frozenset({"speech", "syllable", *MANNERLESS, *Manner})
 
 
 class TierScore:
@@ -173,7 +175,7 @@ class Comparison:
 def detect_inventory(tiers: Iterable[Tier], likely: Inventory | None = None) -> Inventory | None:
     """Return an inventory that has all the phones, or None: boundaries can be scored whatever their labels."""
     labels = [label for tier in tiers for label in tier.labels]
-    if "phone" in labels:
+    if MANNERLESS.intersection(labels):
         return None
     for choice in ["broad", *filter(None, [likely]), "auto"]:
         with suppress(SegnetError):

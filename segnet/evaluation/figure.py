@@ -112,7 +112,9 @@ def _draw_panel(axis: Axes, panel: Panel, span: Span) -> None:
     if len(values) <= _MOST_LINES:
         lines = axis.plot(times, values.T, linewidth=0.9, **({} if len(values) > 1 else {"color": _INK}))
         if len(names) == len(lines):
-            axis.legend(lines, names, loc="upper right", ncols=len(names), fontsize=7, borderpad=0.25)
+            axis.legend(lines, names, loc="upper right", ncols=len(names), fontsize=7, frameon=False, borderpad=0)
+            low, high = axis.get_ylim()
+            axis.set_ylim(top=high + 0.3 * (high - low))  # room for the legend
         return
     half_frame = (times[1] - times[0]) / 2
     extent = (times[0] - half_frame, times[-1] + half_frame, -0.5, len(values) - 0.5)

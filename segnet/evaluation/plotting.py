@@ -50,10 +50,9 @@ def plot(
     )
     panels: list[Panel] = []
     origin = 0.0
-    if annotation is None:
-        annotation, origin, panels = _run(method, audio, start, end, duration)
-    elif method is not None and curves:
-        *_, panels = _run(method, audio, start, end, duration)
+    if annotation is None or (method is not None and curves):
+        found, first, panels = _run(method, audio, (start, end), duration, decode=annotation is None)
+        annotation, origin = (found, first) if annotation is None else (annotation, origin)
     return draw(_columns(audio, start, end), panels if curves else [], annotation, origin, reference, (start, end))
 
 
@@ -83,14 +82,17 @@ def _columns(audio: _Source, start: Seconds, end: Seconds) -> Columns:
 
 
 def _run(
-    method: "str | Segmenter | None", audio: _Source, start: Seconds, end: Seconds, duration: Seconds
+    method: "str | Segmenter | None", audio: _Source, span: tuple[Seconds, Seconds], duration: Seconds, decode: bool
 ) -> tuple[Annotation, Seconds, list["Panel"]]:
     """Run a method on the range and as much around it as can matter. The tiers' times count from the time returned."""
     from segnet.evaluation.figure import Panel
     from segnet.inference import Segmenter, load
+    from segnet.methods.registry import require_task
 
     segmenter = method if isinstance(method, Segmenter) else load(method)
-    method = segmenter.method
+    method, (start, end) = segmenter.method, span
+    if decode:
+        require_task(method, type(method).__name__, has_transcript=False, has_alignment=False)
     frame = method.hop / method.sample_rate
     first, last = max(0, (start - method.context) // frame) * frame, min(duration, end + method.context)
     if isinstance(audio, io.Recording):
@@ -101,4 +103,4 @@ def _run(
         Panel(title, first + method.time(np.arange(curve.shape[-1])), np.atleast_2d(curve))
         for title, curve in method.panels(curves).items()
     ]
-    return method.finish(method.decode(curves, length)), first, panels
+    return method.finish(method.decode(curves, length)) if decode else Annotation((), length), first, panels
