@@ -102,8 +102,7 @@ class Assembly:
         try:
             if not corpus.utterances:
                 raise SegnetError(f"has nothing to use as a {self.name} corpus; check corpus= and corpus.root=")
-            labels = _phone_labels(corpus)
-            return replace(corpus, inventory=io.load_inventory(inventory, labels)) if labels else corpus
+            return _with_inventory(corpus, inventory, self._encoding)
         except SegnetError as error:
             raise UnusableCorpusError(f"{self.root}: {error}", corpus) from error
 
@@ -114,6 +113,21 @@ class Assembly:
         if match := self._speaker.search(recording.key):
             return match[1 if self._speaker.groups else 0] or ""
         raise SegnetError(f"{recording.path}: '{recording.key}' does not match the pattern in speaker=; correct it")
+
+
+def _with_inventory(corpus: Corpus, name: str, encoding: str | None) -> Corpus:
+    """Choose one inventory for the whole corpus. Transcripts, each read alone, may have been taken for several."""
+    if not (labels := _phone_labels(corpus)):
+        return corpus
+    used = {utterance.transcript.inventory if utterance.transcript else None for utterance in corpus.utterances}
+    if len(used) == 1 and (shared := used.pop()):
+        return replace(corpus, inventory=shared)
+    inventory = io.load_inventory(name, labels, encoding)
+    utterances = (
+        replace(utterance, transcript=utterance.transcript and replace(utterance.transcript, inventory=inventory))
+        for utterance in corpus.utterances
+    )
+    return replace(corpus, utterances=tuple(utterances), inventory=inventory)
 
 
 def _phone_labels(corpus: Corpus) -> list[str]:
@@ -140,7 +154,10 @@ def standard_tiers(labels: Annotation, tier: str | None = None) -> dict[str, Tie
 
 def fitted(tiers: Mapping[str, Tier], duration: Seconds) -> Annotation:
     """Return tiers under their standard names, without pauses, and cut to the length of the audio."""
-    kept = [Tier(kind, spoken(tiers[kind])) for kind in KINDS if kind in tiers]
+    # An empty tier of speech says that there is none. Any other empty tier has yet to be labelled.
+    kept = [Tier(kind, spoken(tiers[kind])) for kind in KINDS if kind in tiers and (tiers[kind] or kind == "speech")]
+    if not kept:
+        raise SegnetError("has no labels yet; add them, or label the whole file 'sil' if it holds no speech")
     end = max((tier[-1].end for tier in kept if tier), default=0.0)
     if end > duration + _MAX_OVERRUN:
         raise SegnetError(

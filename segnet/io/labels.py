@@ -72,7 +72,8 @@ def read_labels(path: PathLike, *, sample_rate: int | None = None, encoding: str
         parse = _PARSERS.get(path.suffix.lower()) or _parser_by_content(text, path.suffix.lower())
         if parse is None:
             raise SegnetError(
-                "holds no timed labels in a format that is read; if it is a transcript, give it as transcripts="
+                f"starts with {text.lstrip()[:30]!r}, not with times and a label between tabs or spaces, nor with a "
+                "header such as start,end,label; correct it, or if it is a transcript, give it as transcripts="
             )
         return parse(text, context)
 

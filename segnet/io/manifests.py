@@ -174,7 +174,6 @@ def _add_item(manifest: Manifest, item: dict[str, Any], sources: dict[str, Any],
     else:
         start, duration, recording = float(item["start"]), float(item["duration"]), item["recording"]
         for supervision in item.get("supervisions") or [{"id": item["id"], "duration": duration}]:
-            # A supervision can reach beyond its cut, and so recur in the next one.
             _add_segment(manifest, {"channel": item.get("channel"), **supervision}, recording, start, folder)
 
 

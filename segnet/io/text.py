@@ -8,7 +8,7 @@ from pathlib import Path
 
 from segnet.errors import SegnetError
 from segnet.io.files import PathLike, naming, read_bytes
-from segnet.io.limits import MAX_TEXT_BYTES
+from segnet.io.limits import MAX_TEXT_BYTES, MAX_TEXT_LINES
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -36,6 +36,8 @@ def read_text(path: PathLike, encoding: str | None = None, *, limit: int = MAX_T
 
 def decode(content: bytes, encoding: str | None = None) -> str:
     """Do as `read_text` for bytes."""
+    if max(content.count(b"\n"), content.count(b"\r")) > MAX_TEXT_LINES:
+        raise SegnetError(f"longer than the limit of {MAX_TEXT_LINES:,} lines; split it into several files")
     text = _decode(content, encoding).replace("\ufeff", "").rstrip("\0\x1a")
     if "\0" in text:
         raise SegnetError("not a text file; check that it is the file you meant")
@@ -77,7 +79,7 @@ def _unicode_form(content: bytes) -> str | None:
             return encoding
     head = content[:4096].rstrip(b"\0")
     even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > 4 * min(even, odd):
+    if max(even, odd) > max(4 * min(even, odd), len(head) / 50):
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
 

@@ -15,6 +15,7 @@ def corpus(tmp_path):
     folder.mkdir(parents=True)
     for name, text in {"a.phn": PHN, "a.wrd": WRD, "a.txt": "0 16000 She.\n"}.items():
         (folder / name).write_text(text)
+    soundfile.write(folder / "a.wav", np.zeros(16100), 16000)
     return folder.parent
 
 

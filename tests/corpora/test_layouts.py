@@ -89,6 +89,15 @@ def test_tier_settles_a_doubt_and_labels_may_lie_apart(tmp_path):
     assert [tier.labels for tier in utterance.annotation.tiers] == [["i"]]
 
 
+def test_a_tier_that_was_never_filled_in_is_not_taken_for_silence(tmp_path):
+    for key, words in {"begun": [Interval(0, 1, "she")], "blank": []}.items():
+        put(tmp_path, f"{key}.wav")
+        write_labels(Annotation((Tier("words", words), Tier("phones")), 1), tmp_path / f"{key}.TextGrid")
+    with pytest.warns(SegnetWarning, match=r"blank\.TextGrid: has no labels yet"):
+        (utterance,) = corpora.textgrid(tmp_path).utterances
+    assert list(utterance.annotation) == ["words"]
+
+
 def test_unknown_phones_are_counted(tmp_path):
     for key in "ab":
         put_grid(tmp_path, key, phones="QQ")
@@ -123,6 +132,13 @@ def test_transcripts_with_speakers_by_pattern(tmp_path):
     corpus = corpora.transcribed(tmp_path, speaker=r"(\w+)_\d")
     assert [utterance.transcript.phones for utterance in corpus.utterances] == [["SH", "IY"], ["S", "IY"]]
     assert speakers(corpus) == ["ann", "bob"]
+
+
+def test_transcripts_share_the_inventory_of_the_whole_corpus(tmp_path):
+    for key, phones in {"a": "d a", "b": "sch ii"}.items():
+        put(tmp_path, f"{key}.wav")
+        put(tmp_path, f"{key}.phones", phones)
+    assert {each.transcript.inventory.name for each in corpora.transcribed(tmp_path).utterances} == {"russian"}
 
 
 def test_kaldi_gives_text_or_timed_phones(tmp_path):

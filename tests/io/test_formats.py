@@ -122,7 +122,9 @@ def test_each_format_reads_the_same_however_it_was_saved(folder, name, save):
     assert rows(read(folder, name.upper(), save(SAMPLES[name])).tiers[0]) == EXPECTED
 
 
-@pytest.mark.parametrize("text", ["she had your suit\n", "0 48640 She had your suit.\n", "12 angry men\n", "1 2 3 go"])
+@pytest.mark.parametrize(
+    "text", ["she had your suit\n", "0 48640 She had your suit.\n", "12 angry men\n", "1 2 3\n4 5 6\n"]
+)
 @pytest.mark.parametrize("name", ["words.lab", "words.txt"])
 def test_a_transcript_is_not_taken_for_timed_labels(folder, name, text):
     with pytest.raises(SegnetError, match="if it is a transcript"):
@@ -141,6 +143,9 @@ def test_a_transcript_is_not_taken_for_timed_labels(folder, name, text):
         ("a.rttm", "SPEAKER a 1 2.0 -1.0 <NA> <NA> x\n", "line 1: .*negative duration"),
         ("a.ctm", "b 1 0 1 x\nc 1 0 1 x\n", "holds 2 recordings"),
         ("a.csv", "start,end,label\n0,5,0,75,a\n", "line 2: has 5 cells under 3 columns"),
+        ("a.txt", "#DIV/0!\t0.5\ta\n0.5\t0.7\tb\n", "line 1: '#DIV/0!' is not a time"),
+        ("a.txt", "0.0\t0.5\t" + "a" * 100_001, "longer than the limit of 100,000 characters"),
+        ("a.phn", "\n" * 5_000_001, "longer than the limit of 5,000,000 lines"),
         ("a.csv", "0,1,a\n", "has no header"),
         ("a.json", '{"version": 2}', "update segnet"),
         ("a.json", "[" * 10**5, "not labels in JSON"),
@@ -190,7 +195,7 @@ def test_one_broken_recording_spares_the_others_in_its_file(folder):
 
 
 def test_audacity_points_and_unnamed_regions(folder):
-    annotation = read(folder, "a.txt", "1.0\t2.0\t\n2.5\t2.5\tclick\n")
+    annotation = read(folder, "a.txt", "1\t2\t\n2.5\t2.5\tclick\n")
     assert annotation.tiers == (Tier("labels", [Interval(1, 2, "speech")]), PointTier("points", (Point(2.5, "click"),)))
 
 

@@ -16,17 +16,19 @@ from segnet.io.formats.common import (
     split_fields,
 )
 
-# The second time has a fraction, which HTK's times and Festival's colours never have.
-_LINE = re.compile(rf"\s*(?:#.+\n\s*)*{NUMBER}[ \t]+(?=\d*[.,]\d){NUMBER}(?:\s|$)")
+# An end time with a fraction, which HTK's times and Festival's colours never have.
+_LINE = re.compile(rf"^[ \t]*{NUMBER}[ \t]+(?=\d*[.,]\d){NUMBER}(?:\s|$)", re.MULTILINE)
+_WHOLE_SECONDS = re.compile(r"\s*\d{1,3}\t\d{1,3}\t")
 
 
 def recognises(head: str) -> bool:
-    return bool(_LINE.match(head))
+    lines = [line for line in head.splitlines() if line.strip()]
+    return len(_LINE.findall(head)) > len(lines) / 4 or bool(_WHOLE_SECONDS.match(head))
 
 
 def parse(text: str, context: Context) -> Annotation:
-    """Labels of no length are points. A line that starts with a backslash holds the frequencies of the one above."""
-    labels = list(parse_lines(text, _parse_line, comments=("#", "\\")))
+    """Labels of no length are points."""
+    labels = list(parse_lines(text, _parse_line))
     regions = [label for label in labels if label.end != label.start]
     if not any(region.label for region in regions):  # regions marked, but never named
         regions = [Interval(region.start, region.end, "speech") for region in regions]
@@ -36,7 +38,9 @@ def parse(text: str, context: Context) -> Annotation:
     return build_annotation(tiers, max((label.end for label in labels), default=0.0))
 
 
-def _parse_line(line: str) -> Interval:
+def _parse_line(line: str) -> Interval | None:
+    if line.startswith("\\"):  # the frequencies of the label above
+        return None
     start, end, *label = split_fields(line, "start end label", 2, 3)
     return Interval(parse_number(start), parse_number(end), "".join(label))
 

@@ -9,8 +9,9 @@ from typing import TypeAlias, TypeVar
 
 from segnet.annotation import Annotation, Interval, PointTier, Seconds, Tier
 from segnet.errors import SegnetError
-from segnet.io.limits import MAX_LABEL_SECONDS
+from segnet.io.limits import MAX_LABEL_LENGTH, MAX_LABEL_SECONDS
 from segnet.io.text import numbered_lines
+from segnet.phonetics import is_silence
 
 T = TypeVar("T")
 # The recordings of one file. Each is built when it is asked for, so that a fault in one spares the others.
@@ -20,6 +21,7 @@ NUMBER = r"[-+]?(?:\d++(?:[.,]\d*+)?|\.\d++)(?:[eE][-+]?\d++)?"
 UNNAMED = "labels"  # the name of a tier whose file does not say what it holds
 
 _NUMBER = re.compile(NUMBER)
+_COMMENT = re.compile(r";;|#(?![A-Z/0]{3,}[!?]?\s)")  # but not a spreadsheet's #DIV/0! in place of a time
 _ROUNDING = 0.001
 _PAUSE_ROUNDING = 0.02  # aligners that work in frames overrun the pause at the end of a file by up to this
 
@@ -69,11 +71,11 @@ def one_word(label: str) -> str:
     return "_".join(label.split()) or "_"
 
 
-def parse_lines(text: str, parse: Callable[[str], T | None], comments: tuple[str, ...] = ("#", ";;")) -> Iterator[T]:
+def parse_lines(text: str, parse: Callable[[str], T | None]) -> Iterator[T]:
     """Yield what `parse` makes of each line, other than None, and give its errors the line's number."""
     for number, line in numbered_lines(text):
         try:
-            if not line.startswith(comments) and (result := parse(line)) is not None:
+            if not _COMMENT.match(line) and (result := parse(line)) is not None:
                 yield result
         except SegnetError as error:
             raise SegnetError(f"line {number}: {error}") from error
@@ -92,26 +94,29 @@ def build_tier(name: str, intervals: Iterable[Interval], rounding: Seconds = _RO
     kept: list[Interval] = []
     previous = None
     for interval in sorted(intervals, key=lambda interval: (interval.start, interval.end)):
-        if interval.end < interval.start - (rounding if interval.label else _PAUSE_ROUNDING):
-            raise SegnetError(
-                f"tier '{one_line(name)}': the interval at {interval.start:g} s is reversed, "
-                f"ending at {interval.end:g} s; correct its times"
-            )
+        if fault := _fault(interval, previous, rounding):
+            raise SegnetError(f"tier '{one_line(name)}': {fault}")
         if interval.end <= interval.start:
             continue
-        if previous and previous.end - interval.start > (
-            rounding if previous.label and interval.label else _PAUSE_ROUNDING
-        ):
-            raise SegnetError(
-                f"tier '{one_line(name)}': intervals overlap from {interval.start:g} s to {previous.end:g} s; "
-                "correct their times"
-            )
         previous = interval
         if interval.label:
             if kept and kept[-1].end > interval.start:
                 kept[-1] = replace(kept[-1], end=interval.start)
             kept.append(interval)
     return Tier(name, (interval for interval in kept if interval.end > interval.start))
+
+
+def _fault(interval: Interval, previous: Interval | None, rounding: Seconds) -> str | None:
+    start, end = interval.start, interval.end
+    if len(interval.label) > MAX_LABEL_LENGTH:
+        return f"the label at {start:g} s is longer than the limit of {MAX_LABEL_LENGTH:,} characters; split it"
+    if end < start - (rounding if interval.label else _PAUSE_ROUNDING):
+        return f"the interval at {start:g} s is reversed, ending at {end:g} s; correct its times"
+    if previous is None or end <= start:
+        return None
+    if previous.end - start > (rounding if previous.label and interval.label else _PAUSE_ROUNDING):
+        return f"intervals overlap from {start:g} s to {previous.end:g} s; correct their times"
+    return None
 
 
 def build_annotation(tiers: Iterable[Tier | PointTier], duration: Seconds = 0.0) -> Annotation:
@@ -135,6 +140,12 @@ def time_range(annotation: Annotation) -> tuple[Seconds, Seconds]:
         elif tier:
             times += [tier[0].start, tier[-1].end]
     return min(times), max(times)
+
+
+def with_pauses(annotation: Annotation) -> Iterator[Interval]:
+    """Yield the only tier with its gaps filled. One that already ends with a labelled pause needs no other."""
+    tier = annotation.interval_tiers[0]
+    return tier.with_pauses(0 if tier and is_silence(tier[-1].label) else annotation.duration)
 
 
 def distinctly_named(tiers: Iterable[Tier | PointTier]) -> Iterator[Tier | PointTier]:

@@ -27,7 +27,7 @@ _ROUNDING = 0.0101  # a start and a duration that are each rounded to two decima
 def parse(text: str, context: Context) -> Collection:
     """A recording with several channels gets a tier for each."""
     recordings: dict[str, dict[str, list[Interval]]] = defaultdict(lambda: defaultdict(list))
-    for name, channel, interval in parse_lines(text, _parse_line, comments=(";;", "# ")):
+    for name, channel, interval in parse_lines(text, _parse_line):
         recordings[name][channel].append(interval)
     found = recordings or {context.path.stem: {"1": []}}
     return {name: partial(_annotation, channels) for name, channels in found.items()}

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 from segnet.annotation import Annotation, Interval
 from segnet.io.formats.common import (
-    NUMBER,
     Context,
     build_annotation,
     build_tier,
@@ -14,10 +13,11 @@ from segnet.io.formats.common import (
     parse_lines,
     parse_number,
     split_fields,
+    with_pauses,
 )
 
 _HEADER_END = re.compile(r"^[ \t]*#[ \t]*$", re.MULTILINE)
-_BARE_LINE = re.compile(rf"\s*{NUMBER}[ \t]+\d+[ \t]+\S+[ \t]*\n")
+_BARE_LINE = re.compile(r"\s*\d*[.,]\d+[ \t]+\d+[ \t]+\S+[ \t]*\n")
 _FEATURES = re.compile(r"\s;(?:\s.*|$)")
 
 
@@ -43,5 +43,5 @@ def _parse_line(line: str) -> tuple[float, str]:
 
 def render(annotation: Annotation, context: Context) -> Iterator[str]:
     yield "#\n"
-    for interval in annotation.interval_tiers[0].with_pauses(annotation.duration):
+    for interval in with_pauses(annotation):
         yield f"{format_number(interval.end)} 125 {one_line(interval.label) or 'pau'}\n"

@@ -19,6 +19,7 @@ from segnet.io.formats.common import (
     parse_lines,
     parse_number,
     split_fields,
+    with_pauses,
 )
 
 _UNITS_PER_SECOND = 10_000_000
@@ -38,19 +39,20 @@ class _Row(NamedTuple):
 
 
 def recognises(head: str) -> bool:
-    """Two whole numbers and a label, but not the single line of two numbers and a sentence that TIMIT has."""
-    return bool(_LINE.match(head)) and not _TRANSCRIPT.fullmatch(head) and not re.search(r"^#\s*$", head, re.MULTILINE)
+    """Two whole numbers and a label, but not a transcript: a few digits, or TIMIT's two numbers and a sentence."""
+    has_times = _LINE.match(head) and re.search(r"^\s*\d+[ \t]+\d{3}", head, re.MULTILINE)
+    return bool(has_times) and not _TRANSCRIPT.fullmatch(head) and not re.search(r"^#\s*$", head, re.MULTILINE)
 
 
 def parse(text: str, context: Context) -> Annotation:
     first_alternative = text.partition("\n///")[0]
-    return _annotation(list(parse_lines(first_alternative, _parse_line, ("#", "."))), context)
+    return _annotation(list(parse_lines(first_alternative, _parse_line)), context)
 
 
 def parse_master(text: str, context: Context) -> Collection:
     recordings: dict[str, list[_Row]] = {}
     rows = None
-    for item in parse_lines(text, lambda line: line if line[0] == '"' else _parse_line(line), ("#", ".")):
+    for item in parse_lines(text, lambda line: line if line[0] == '"' else _parse_line(line)):
         if isinstance(item, str):
             rows = recordings.setdefault(PurePosixPath(item.strip('"').replace("\\", "/")).stem, [])
         elif rows is None:
@@ -60,7 +62,9 @@ def parse_master(text: str, context: Context) -> Collection:
     return {name: partial(_annotation, rows, context) for name, rows in recordings.items()}
 
 
-def _parse_line(line: str) -> _Row:
+def _parse_line(line: str) -> _Row | None:
+    if line == ".":  # ends a recording
+        return None
     start, end, rest = split_fields(line, "start end label", 3, 3)
     label, *others = _FIELD.findall(rest)
     words = [field for field in others if not re.fullmatch(NUMBER, field)]
@@ -100,7 +104,7 @@ def _annotation(rows: list[_Row], context: Context) -> Annotation:
 
 
 def render(annotation: Annotation, context: Context) -> Iterator[str]:
-    for interval in annotation.interval_tiers[0].with_pauses(annotation.duration):
+    for interval in with_pauses(annotation):
         start, end = round(interval.start * _UNITS_PER_SECOND), round(interval.end * _UNITS_PER_SECOND)
         label = (one_line(interval.label) or "sil").replace("\\", "\\\\").replace('"', '\\"')
         if end > start:

@@ -3,7 +3,7 @@
 import json
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -22,8 +22,8 @@ def recognises(head: str) -> bool:
 def parse(text: str, context: Context) -> Annotation:
     try:
         document = json.loads(text)
-        if document.get("version", _VERSION) > _VERSION:
-            raise SegnetError(f"is in version {document['version']} of the format; update segnet to read it")
+        if _number(document.get("version", _VERSION)) > _VERSION:
+            raise SegnetError("is in a newer version of the format; update segnet to read it")
         tiers = document["tiers"]
         tiers = [{"name": name, **tier} for name, tier in tiers.items()] if isinstance(tiers, dict) else tiers
         return replace(
@@ -35,7 +35,8 @@ def parse(text: str, context: Context) -> Annotation:
     except json.JSONDecodeError as error:
         raise SegnetError(f"line {error.lineno}: not valid JSON ({error.msg}); correct it") from error
     except (LookupError, TypeError, ValueError, AttributeError, RecursionError) as error:
-        raise SegnetError(f"not labels in JSON ({error!r:.80}); it needs 'tiers' with names and intervals") from error
+        cause = f"the key {error} is missing" if isinstance(error, KeyError) else "a value has the wrong type"
+        raise SegnetError(f"not labels in JSON, as {cause}; it needs 'tiers', with names and intervals") from error
 
 
 def _tier(tier: dict[str, Any]) -> Tier | PointTier:
@@ -85,7 +86,8 @@ def render(annotation: Annotation, context: Context) -> Iterator[str]:
     for number, tier in enumerate(annotation.tiers):
         field = "intervals" if isinstance(tier, Tier) else "points"
         yield f'{"," if number else ""}\n  {_object(name=tier.name)[:-1]}, "{field}": ['
-        for index, item in enumerate(tier if isinstance(tier, Tier) else tier.points):
+        items: Sequence[Interval | Point] = tier if isinstance(tier, Tier) else tier.points
+        for index, item in enumerate(items):
             yield f"{',' if index else ''}\n    {_object(**{key: getattr(item, key) for key in item.__slots__})}"
         yield "\n  ]}"
     yield "\n]}\n"

@@ -19,6 +19,7 @@ _ALIASES = {
     "type": "tier",
 }
 _DELIMITERS = ",;\t|"
+_MISSING = ("", "na", "nan")  # as R and pandas write a confidence that is not given
 _TITLE_LINES = 10
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
@@ -84,7 +85,9 @@ def _text(cell: str) -> str:
 
 
 def _interval(row: dict[str, str]) -> Interval:
-    confidence, at_start, at_end = (parse_number(row[name]) if row.get(name) else None for name in _HEADER[4:])
+    confidence, at_start, at_end = (
+        None if row.get(name, "").lower() in _MISSING else parse_number(row[name]) for name in _HEADER[4:]
+    )
     edges = None if at_start is None or at_end is None else (at_start, at_end)
     start, end = parse_number(row["start"]), parse_number(row["end"] or row["start"])
     return Interval(start, end, _text(row["label"]), confidence, edges)

@@ -16,6 +16,7 @@ from segnet.io.formats.common import (
     parse_lines,
     parse_number,
     split_fields,
+    with_pauses,
 )
 from segnet.io.recording import audio_beside
 from segnet.io.text import read_text
@@ -71,9 +72,8 @@ def render(annotation: Annotation, context: Context) -> Iterator[str]:
     rate = context.sample_rate or _SAMPLE_RATE
     if context.audio and not context.sample_rate and audio_info(context.audio).sample_rate != rate:
         warn("TIMIT labels are written in samples at 16 kHz; for another rate, use `segnet convert` with sample_rate=")
-    tier = annotation.interval_tiers[0]
     is_phones = TIERS.get(context.path.suffix.lower(), "phones") == "phones"
-    for interval in tier.with_pauses(annotation.duration) if is_phones else tier:
+    for interval in with_pauses(annotation) if is_phones else annotation.interval_tiers[0]:
         start, end = round(interval.start * rate), round(interval.end * rate)
         pause = "h#" if interval.start == 0 or interval.end == annotation.duration else "pau"
         if end > start:
