@@ -14,7 +14,7 @@ from segnet.methods.base import Curves, Method
 Item = TypeVar("Item")
 
 PRECISIONS = {"float32": torch.float32, "float16": torch.float16, "bfloat16": torch.bfloat16}
-CPU_BATCH: Seconds = 40.0  # more than this leaves the cache, and is slower
+CPU_BATCH: Seconds = 80.0  # more than this leaves the cache, and is slower
 GPU_BATCH: Seconds = 1200.0
 MAX_ITEMS = 512
 MAX_PADDING = 1 / 3

@@ -4,6 +4,7 @@ A worker takes a group of files from reading to writing, so only names and outco
 has several workers: while one decodes and writes, the batch of another is computed.
 """
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -62,7 +63,7 @@ class Workforce:
         threads = min(cores // processes, MAX_THREADS)
         limit = BATCHES_PER_GROUP * batch_limit(self.devices[0], self.batch_seconds)
         groups = make_groups(tasks, lambda task: task.rough_duration, processes, limit)
-        with _one_thread():
+        with _one_thread(), _frozen_heap():
             if processes > 1:
                 yield from self._in_processes(labeller, groups, processes, threads, progress)
                 return
@@ -129,6 +130,16 @@ def _one_thread() -> Iterator[None]:
             yield
     finally:
         torch.set_num_threads(before)
+
+
+@contextmanager
+def _frozen_heap() -> Iterator[None]:
+    """Spare the garbage collector torch's many objects: a pass over them takes as long as labelling 100 files."""
+    gc.freeze()
+    try:
+        yield
+    finally:
+        gc.unfreeze()
 
 
 _worker: tuple[Labeller, Pipeline, Synchronized]  # set in each worker process

@@ -91,15 +91,16 @@ class _Libsndfile:
     def blocks(self, start: int, stop: int | None) -> Generator[np.ndarray, None, None]:
         end = min(stop or _UNKNOWN_LENGTH, self._file.frames)
         position = self._seek(start)
+        is_short = self._file.subtype == "PCM_16"  # NumPy converts these several times faster than libsndfile
         while position < end:
-            block = np.empty((min(BLOCK_FRAMES, end - position), self.channels), np.float32)
+            block = np.empty((min(BLOCK_FRAMES, end - position), self.channels), np.int16 if is_short else np.float32)
             try:
                 count = len(self._file.read(out=block))
             except soundfile.SoundFileError:
                 count = max(0, self._file.tell() - position)
                 self.damaged = True
             if count:
-                yield block[:count]
+                yield np.multiply(block[:count], 2**-15, dtype=np.float32) if is_short else block[:count]
             position += count
             if count < len(block):
                 self.damaged |= self.frames is not None

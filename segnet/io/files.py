@@ -91,10 +91,11 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
     path = Path(path)
     draft = path.parent / f".{short_name(path)}.part"
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with _locked(draft):
+        if not path.parent.is_dir():
+            path.parent.mkdir(parents=True, exist_ok=True)
+        with _locked(draft) as is_empty:
             try:
-                with draft.open("w+b") as file:
+                with draft.open("r+b" if is_empty else "w+b") as file:  # ext4 flushes a file that was truncated
                     yield file
                 draft.replace(path)
             except BaseException:
@@ -107,21 +108,21 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
 
 
 @contextmanager
-def _locked(draft: Path) -> Iterator[None]:
-    """Make processes that write the same file take turns, where the system has locks."""
+def _locked(draft: Path) -> Iterator[bool]:
+    """Make processes that write the same file take turns, where the system has locks. Says if it is empty."""
     if sys.platform == "win32":
-        yield
+        yield False
         return
     import fcntl
 
     while True:
-        with draft.open("ab") as file:
+        with draft.open("ab", buffering=0) as file:
             with suppress(OSError):  # some network file systems have no locks
                 fcntl.flock(file, fcntl.LOCK_EX)
             try:
-                ours = os.path.samestat(os.fstat(file.fileno()), draft.stat())
+                ours = os.path.samestat(status := os.fstat(file.fileno()), draft.stat())
             except FileNotFoundError:  # the process before us has renamed it
                 ours = False
             if ours:
-                yield
+                yield not status.st_size
                 return
