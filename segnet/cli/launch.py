@@ -1,21 +1,22 @@
 """Running a command once, or many times through one of Hydra's sweepers and launchers."""
 
 import importlib
+import logging
 import re
 import sys
+from contextlib import redirect_stderr
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, TextIO, cast
 
 from hydra.core.hydra_config import HydraConfig
-from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 
 from segnet.cli.compose import compose, hydra_session, require_keys
 from segnet.cli.console import one_line_warnings, report
-from segnet.cli.overrides import bare_key, literal, to_overrides
+from segnet.cli.overrides import bare_key, literal, swept_overrides, to_overrides
 from segnet.errors import SegnetError
 
 # Hydra keeps no logs of its own, and writes nothing outside `out`.
@@ -45,16 +46,14 @@ def run_many(command: str, words: list[str]) -> None:
     overrides = to_overrides(command, words, multirun=True)
     with hydra_session(command) as engine:
         config = compose(engine, command, overrides, RunMode.MULTIRUN)
-        swept = [
-            each.key_or_group
-            for each in OverridesParser.create().parse_overrides(overrides)
-            if each.is_sweep_override()
-        ]
-        if "out" not in config.keys() or OmegaConf.is_missing(config, "out") or config.out is None:  # noqa: SIM118
+        if OmegaConf.select(config, "out") is None:
             raise SegnetError("-m needs out=, the folder for its runs")
-        sharded = "shard" in config
-        folder = "hydra.sweep.dir=${out}" + ("/.jobs" if sharded else "")
-        engine.multirun(command, _Job(command, tuple(swept), sharded, tuple(sys.path)), [*QUIET, folder, *overrides])
+        swept = tuple(override.key_or_group for override in swept_overrides(config.hydra))
+        job = _Job(command, swept, "shard" in config, tuple(sys.path))
+        folder = "hydra.sweep.dir=${out}" + ("/.jobs" if job.sharded else "")
+        logging.getLogger("optuna.storages").setLevel(logging.WARNING)
+        with redirect_stderr(cast(TextIO, _Filtered(sys.stderr))):
+            engine.multirun(command, job, [*QUIET, folder, *overrides])
     if finish := getattr(_module(command), "finish_sweep", None):
         finish(config)
 
@@ -83,6 +82,19 @@ class _Job:
             config.out = literal(hydra.runtime.output_dir)
         with one_line_warnings():
             return _module(self.command).run(config)
+
+
+@dataclass(frozen=True)
+class _Filtered:
+    """A stream that drops what Hydra says of a failed run, since our own line follows."""
+
+    stream: TextIO
+
+    def write(self, text: str) -> int:
+        return len(text) if text.startswith("Error executing job") else self.stream.write(text)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.stream, name)
 
 
 def _module(command: str) -> ModuleType:

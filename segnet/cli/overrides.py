@@ -7,8 +7,9 @@ from pathlib import Path
 
 from hydra.core.config_store import ConfigStore
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Quote, QuotedString
+from hydra.core.override_parser.types import Override, Quote, QuotedString
 from hydra.errors import HydraException
+from omegaconf import DictConfig
 
 from segnet.cli.commands import LIST_KEYS, TEXT_KEYS
 from segnet.config_files import CONFIGS, SUFFIXES, read_config
@@ -19,11 +20,19 @@ def to_overrides(command: str, words: list[str], multirun: bool) -> list[str]:
     """Translate the words that follow a command."""
     overrides = [_translate(word, multirun) for word in words]
     given = dict(word.split("=", 1) for word in words if "=" in word)
-    if given.get("weights", "null") != "null" and "method" not in given and "method" in groups_of(command):
+    group = "model" if command == "train" else "method"
+    if given.get("weights", "null") != "null" and not {group, "recipe"} & given.keys() and group in groups_of(command):
         from segnet.methods.registry import method_for_weights
 
-        overrides.append(f"method={method_for_weights(_values('weights', given['weights'], multirun)[0])}")
+        overrides.append(f"{group}={method_for_weights(_values('weights', given['weights'], multirun)[0])}")
     return overrides
+
+
+def swept_overrides(hydra: DictConfig) -> list[Override]:
+    """Return the keys that vary: those of the sweep's config, unless the command line fixes them, and its own."""
+    lines = [f"{key}={values}" for key, values in (hydra.sweeper.params or {}).items()] + list(hydra.overrides.task)
+    overrides = {each.key_or_group: each for each in OverridesParser.create().parse_overrides(lines)}
+    return [override for override in overrides.values() if override.is_sweep_override()]
 
 
 def groups_of(command: str) -> list[str]:
