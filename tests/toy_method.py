@@ -8,7 +8,7 @@ import soundfile
 from segnet import Annotation, Interval, SegnetError, Tier
 from segnet.decode.hysteresis import find_runs
 from segnet.dsp.frames import frame_count, split_frames
-from segnet.methods.base import Method
+from segnet.methods import Method
 
 RATE = 16_000
 CONFIG = Path(__file__).with_suffix(".yaml")
