@@ -9,12 +9,12 @@ from typing import Any
 
 from omegaconf import DictConfig
 
-from segnet import io
+from segnet import __version__, io
 from segnet.annotation import Annotation
 from segnet.cli import sweeps
 from segnet.cli.console import Failures, count, progress, report
 from segnet.cli.labelled import LabelFolder
-from segnet.cli.references import References, listed, load_references, only_kind
+from segnet.cli.references import References, hypothesis_folders, listed, load_references, only_kind
 from segnet.errors import SegnetError, suggest
 from segnet.evaluation import Comparison
 from segnet.evaluation.report import render_report
@@ -80,8 +80,7 @@ def _result_paths(config: DictConfig) -> list[Path]:
 
 def _named_folders(config: DictConfig, taken: list[str]) -> dict[str, str]:
     """Call each hypothesis by as much of the end of its path as tells it from the others and from the reference."""
-    folders = [config.hypothesis] if isinstance(config.hypothesis, str) else list(config.hypothesis or [])
-    paths = {Path(folder).resolve(): folder for folder in folders}
+    paths = {Path(folder).resolve(): folder for folder in hypothesis_folders(config)}
     every = {*paths, Path(config.reference).resolve()}
     for depth in itertools.count(1):
         names = {path: Path(*path.parts[-depth:]).as_posix() for path in every}
@@ -99,11 +98,8 @@ def _run_method(config: DictConfig, references: References, failures: Failures) 
         raise SegnetError(f"{config.audio or config.reference}: no audio for the references; give its folder as audio=")
     segmenter = load_segmenter(config)
     require_task(segmenter.method, f"method={choice('method')}", has_transcript=False, has_alignment=False)
-    segment = (
-        CachingSegmenter(segmenter, plain(config.method) | method_settings(config))
-        if sweeps.is_sweeping()
-        else segmenter
-    )
+    settings = plain(config.method) | method_settings(config)
+    segment = CachingSegmenter(segmenter, settings, __version__) if sweeps.is_sweeping() else segmenter
     found = {}
     with progress("Labelling", len(references.annotations)) as advance:
         for key in references.annotations:

@@ -34,7 +34,8 @@ class LabelFolder:
     def read(self, key: str, tier: str | None = None) -> Annotation:
         """Read a recording's tiers under their standard names. `tier` names the phones, where that is in doubt."""
         paths = self._paths_of(key)
-        tiers, duration = {}, 0.0
+        tiers: dict[str, Tier] = {}
+        duration = 0.0
         for path in dict.fromkeys(paths.values()):
             labels = io.read_labels(path, encoding=self._encoding)
             with naming(path):

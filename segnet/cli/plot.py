@@ -59,4 +59,4 @@ def _picture_paths(out: Path, keys: list[str]) -> dict[str, Path]:
 
 
 def _read(folder: LabelFolder | None, key: str) -> Annotation | None:
-    return folder and folder.read_as_written(key)
+    return None if folder is None else folder.read_as_written(key)

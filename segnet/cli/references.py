@@ -33,6 +33,10 @@ class References:
     inventory: Inventory | None
 
 
+def hypothesis_folders(config: DictConfig) -> list[str]:
+    return [config.hypothesis] if isinstance(config.hypothesis, str) else list(config.hypothesis or [])
+
+
 def only_kind(config: DictConfig) -> str | None:
     """Return the kind of the one tier to score, or None for all."""
     if config.kind is not None and config.kind not in KINDS:
@@ -98,24 +102,30 @@ def _find_audio(config: DictConfig, failures: Failures) -> dict[str, io.Recordin
 
 
 def _keys_to_score(config: DictConfig, folder: LabelFolder) -> list[str]:
+    if not folder.root.is_dir():
+        return list(folder.paths)
+    root = folder.root.resolve()
+    inner = {path for path in (Path(each).resolve() for each in hypothesis_folders(config)) if root in path.parents}
+    keys = [key for key, path in folder.paths.items() if not inner or inner.isdisjoint(path.resolve().parents)]
     stems = [config.skip] if isinstance(config.skip, str | int) else config.skip or []
-    skip = {str(stem).casefold() for stem in stems} if folder.root.is_dir() else set()
-    keys = [key for key in folder.paths if PurePosixPath(key).name.casefold() not in skip]
-    if skipped := len(folder.paths) - len(keys):
-        report(f"leaving out {count(skipped, 'file')} named {' or '.join(sorted(skip))}; skip=[] scores them too")
-    if not (is_sweeping() and config.get("method")):
-        return keys
-    root = folder.root.resolve().name
-    tunable = [
-        key for key in keys if "test" not in PurePosixPath(root, key.lower()).parent.as_posix().lower().split("/")
-    ]
-    if keys and not tunable:
+    skip = {str(stem).casefold() for stem in stems}
+    kept = [key for key in keys if PurePosixPath(key).name.casefold() not in skip]
+    if len(kept) < len(keys) and not is_sweeping():
+        names = " or ".join(sorted(skip))
+        report(f"leaving out {count(len(keys) - len(kept), 'file')} named {names}; skip=[] scores them too")
+    return _without_test_data(kept, folder) if is_sweeping() and config.get("method") else kept
+
+
+def _without_test_data(keys: list[str], folder: LabelFolder) -> list[str]:
+    name = folder.root.resolve().name
+    kept = [key for key in keys if "test" not in f"{name}/{key}".lower().split("/")[:-1]]
+    if keys and not kept:
         raise SegnetError(
             f"{folder.root}: a sweep does not tune on a folder named test; give validation data as reference="
         )
-    if len(tunable) < len(keys):
-        report(f"leaving out {count(len(keys) - len(tunable), 'file')} in a folder named test, as this is a sweep")
-    return tunable
+    if len(kept) < len(keys):
+        report(f"leaving out {count(len(keys) - len(kept), 'file')} in a folder named test, as this is a sweep")
+    return kept
 
 
 def _fit(labels: Annotation, recording: io.Recording | None, path: Path) -> Annotation:

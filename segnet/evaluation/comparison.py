@@ -177,7 +177,7 @@ def detect_inventory(tiers: Iterable[Tier], likely: Inventory | None = None) -> 
     labels = [label for tier in tiers for label in tier.labels]
     if MANNERLESS.intersection(labels):
         return None
-    for choice in ["broad", *filter(None, [likely]), "auto"]:
+    for choice in ("broad", likely or "auto", "auto"):
         with suppress(SegnetError):
             return choose_inventory(choice, labels)
     return None

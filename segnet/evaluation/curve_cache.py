@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-import segnet
 from segnet.annotation import Annotation
 from segnet.inference import Segmenter
 from segnet.io import Recording, fingerprint
@@ -22,17 +21,17 @@ _DURATION = "_duration"
 class CachingSegmenter:
     """Finds a recording's tiers as `segmenter` does. `settings` are those that its method was built from.
 
-    Curves are stored under the audio's content, the method's code and weights, and every setting that is not among
-    its `decoder_keys`.
+    Curves are stored under the audio's content, segnet's `version`, the method's code and weights, and every setting
+    that is not among its `decoder_keys`.
     """
 
-    def __init__(self, segmenter: Segmenter, settings: Mapping[str, Any]) -> None:
+    def __init__(self, segmenter: Segmenter, settings: Mapping[str, Any], version: str = "") -> None:
         self._segmenter = segmenter
         method = segmenter.method
         shaping = {key: value for key, value in settings.items() if key not in method.decoder_keys}
         code = Path(inspect.getfile(type(method)))
         tensors = (tensor.cpu().numpy() for tensor in method.state_dict().values())
-        self._key = digest([segnet.__version__, fingerprint(shaping, code), *tensors])
+        self._key = digest([version, fingerprint(shaping, code), *tensors])
 
     def __call__(self, recording: Recording) -> Annotation:
         with naming(recording.path):

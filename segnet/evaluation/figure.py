@@ -4,7 +4,8 @@ import io
 import textwrap
 import warnings
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import partial
+from typing import Literal, NamedTuple
 
 import numpy as np
 from matplotlib import font_manager, rc_context
@@ -110,7 +111,7 @@ def _draw_panel(axis: Axes, panel: Panel, span: Span) -> None:
     if len(times) < 2:
         return
     if len(values) <= _MOST_LINES:
-        lines = axis.plot(times, values.T, linewidth=0.9, **({} if len(values) > 1 else {"color": _INK}))
+        lines = axis.plot(times, values.T, linewidth=0.9, color=None if len(values) > 1 else _INK)
         if len(names) == len(lines):
             axis.legend(lines, names, loc="upper right", ncols=len(names), fontsize=7, frameon=False, borderpad=0)
             low, high = axis.get_ylim()
@@ -143,18 +144,18 @@ def _draw_tier(axis: Axes, name: str, tier: Tier | PointTier, origin: Seconds, c
 def _draw_label(axis: Axes, label: str, centre: Seconds, room: Seconds, span: Span) -> None:
     """Write as much of a label as there is room for, on its side in a narrow interval."""
     label, letters = " ".join(label.split()), _LETTERS_ACROSS * room / (span[1] - span[0])
+    write = partial(axis.text, centre, 0.47, ha="center", va="center", clip_on=True)
     if len(label) <= letters + 0.3:
-        style = {}
+        write(label)
     elif letters >= _LETTERS_UPRIGHT + 1:
-        label, style = f"{label[: int(letters) - 1]}…", {}
+        write(f"{label[: int(letters) - 1]}…")
     elif letters >= 0.9:
-        label, style = label[:_LETTERS_UPRIGHT], {"rotation": 90, "fontsize": 6.5}
-    else:
-        return
-    axis.text(centre, 0.47, label, style, ha="center", va="center", clip_on=True)
+        write(label[:_LETTERS_UPRIGHT], rotation=90, fontsize=6.5)
 
 
-def _draw_edges(axis: Axes, annotation: Annotation, origin: Seconds, span: Span, colour: str, style: str) -> None:
+def _draw_edges(
+    axis: Axes, annotation: Annotation, origin: Seconds, span: Span, colour: str, style: Literal["solid", "dashed"]
+) -> None:
     """Carry the boundaries of the finest tier across a panel."""
     finest = max(annotation.interval_tiers, key=len, default=Tier(""))
     times = origin + boundaries(finest, annotation.duration)

@@ -106,7 +106,7 @@ def alignment_errors(reference: Tier, hypothesis: Tier, duration: Seconds) -> Ti
 
 def share_within(errors: Times, tolerance: Seconds) -> float:
     """Return the share of `errors` that are no larger than `tolerance`."""
-    return ratio(np.count_nonzero(errors <= tolerance + ROUNDING), len(errors))
+    return ratio(int((errors <= tolerance + ROUNDING).sum()), len(errors))
 
 
 def speech_frames(tier: Tier, duration: Seconds) -> NDArray[np.bool_]:

@@ -82,14 +82,14 @@ def _columns(audio: _Source, start: Seconds, end: Seconds) -> Columns:
 
 
 def _run(
-    method: "str | Segmenter | None", audio: _Source, span: tuple[Seconds, Seconds], duration: Seconds, decode: bool
+    chosen: "str | Segmenter | None", audio: _Source, span: tuple[Seconds, Seconds], duration: Seconds, decode: bool
 ) -> tuple[Annotation, Seconds, list["Panel"]]:
     """Run a method on the range and as much around it as can matter. The tiers' times count from the time returned."""
     from segnet.evaluation.figure import Panel
     from segnet.inference import Segmenter, load
     from segnet.methods.registry import require_task
 
-    segmenter = method if isinstance(method, Segmenter) else load(method)
+    segmenter = chosen if isinstance(chosen, Segmenter) else load(chosen)
     method, (start, end) = segmenter.method, span
     if decode:
         require_task(method, type(method).__name__, has_transcript=False, has_alignment=False)

@@ -117,4 +117,8 @@ def _sound(recording: Recording, start: Seconds, end: Seconds) -> _Sound | None:
     soundfile.write(flac := io.BytesIO(), samples, SAMPLE_RATE, format="FLAC")
     Image.fromarray((255 * (1 - columns.darkness[::-1])).astype(np.uint8)).save(jpeg := io.BytesIO(), "JPEG")
     low, high = ([f"{x},{-y:.2f}" for x, y in enumerate(edge)] for edge in columns.outline)
-    return _Sound(*(base64.b64encode(each.getvalue()).decode() for each in (flac, jpeg)), " ".join(low + high[::-1]))
+    return _Sound(_base64(flac), _base64(jpeg), " ".join(low + high[::-1]))
+
+
+def _base64(file: io.BytesIO) -> str:
+    return base64.b64encode(file.getvalue()).decode()

@@ -62,7 +62,7 @@ def tally_alignment(errors: Times) -> Tally:
 
 def measures(tally: Tally) -> dict[str, float]:
     """Return those of `MEASURES` that a tally has the counts for."""
-    found = {}
+    found: dict[str, float] = {}
     if "frames" in tally:
         frames = Counts(*(int(tally[f"frame_{side}"]) for side in ("hits", "reference", "hypothesis")))
         found |= {"frame_precision": frames.precision, "frame_recall": frames.recall, "frame_f1": frames.f1}

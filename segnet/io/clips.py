@@ -20,7 +20,7 @@ def write_clip(clip: Recording, file: BinaryIO, format: str) -> None:
     """Write the audio from `clip.start` to `clip.end` in one of `CLIP_FORMATS`."""
     with naming(clip.path), open_audio(clip.path) as decoder:
         rate, channels = decoder.sample_rate, decoder.channels if clip.channel is None else 1
-        blocks = decoder.blocks(round(clip.start * rate), clip.end and round(clip.end * rate))
+        blocks = decoder.blocks(round(clip.start * rate), None if clip.end is None else round(clip.end * rate))
         frames = 0
         try:
             with soundfile.SoundFile(

@@ -132,3 +132,9 @@ def test_audio_may_lie_elsewhere(evaluate, corpus, tmp_path, capsys):
     assert evaluate("method=energy_zcr", reference=labels)[0] == 1
     assert "audio=" in capsys.readouterr().err
     assert evaluate("method=energy_zcr", f"audio={corpus}", reference=labels)[0] == 0
+
+
+def test_a_hypothesis_within_the_reference_s_folder_is_no_reference(evaluate, corpus, tmp_path):
+    inside = delayed(corpus, tmp_path / "out", 0.015).rename(corpus / "out")
+    status, systems = evaluate(f"hypothesis={inside}")
+    assert (status, systems["out"]["phones"]["files"], systems["out"]["phones"]["within_10ms"]) == (0, 3, 0)
