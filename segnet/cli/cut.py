@@ -13,7 +13,7 @@ from segnet.cli.labelled import labelled_recordings, list_recordings
 from segnet.errors import SegnetError, suggest
 from segnet.evaluation.pictures import part_of
 from segnet.io.clips import CLIP_FORMATS, write_clip
-from segnet.io.files import warn
+from segnet.io.files import is_inside, warn
 from segnet.phonetics import spoken
 
 MANIFEST_COLUMNS = ("file", "source", "start", "end", "label")
@@ -47,10 +47,10 @@ def _check(config: DictConfig) -> None:
 
 def _sources(config: DictConfig, failures: Failures) -> dict[str, io.Recording]:
     """Find the recordings, without the clips that an earlier run left in a folder within `input`."""
-    recordings, out = list_recordings(config.input, config.encoding, failures), Path(config.out).resolve()
-    if Path(config.input).resolve() not in out.parents:
+    recordings, out = list_recordings(config.input, config.encoding, failures), Path(config.out)
+    if not is_inside(out, Path(config.input)):
         return recordings
-    return {key: each for key, each in recordings.items() if out not in each.path.resolve().parents}
+    return {key: each for key, each in recordings.items() if not is_inside(each.path, out)}
 
 
 def _clips(config: DictConfig, recording: io.Recording, tier: Tier) -> Iterator[tuple[str, str, io.Recording]]:

@@ -143,18 +143,14 @@ def _compare(
     config: DictConfig, references: References, systems: dict[str, Hypotheses], failures: Failures
 ) -> Comparison:
     annotations = dict(references.annotations)
-    for key in (
-        annotations.keys() - references.recordings.keys()
-    ):  # with no audio, a file lasts as long as any labels say
+    # With no audio, a file lasts as long as any of its labels say.
+    for key in annotations.keys() - references.recordings.keys():
         durations = [found[key].duration for found in (annotations, *systems.values()) if key in found]
         annotations[key] = replace(annotations[key], duration=max(durations))
     comparison = Comparison(annotations, systems, dict(config.tolerance), references.inventory)
     for name, scores in comparison.scores.items():
         if not scores:
-            ours, theirs = (
-                ", ".join(sorted({tier for each in side.values() for tier in each})) or "none"
-                for side in (systems[name], annotations)
-            )
+            ours, theirs = _tier_names(systems[name]), _tier_names(annotations)
             raise SegnetError(
                 f"{name}: none of its tiers ({ours}) is among the reference's ({theirs}); "
                 "say what a tier with no such name holds with tier= or kind="
@@ -163,6 +159,10 @@ def _compare(
             for key in sorted(systems[name].keys() & score.missing):
                 failures.add(f"{name}/{key}", f"no {kind} tier, so its boundaries count as missed; label it again")
     return comparison
+
+
+def _tier_names(annotations: dict[str, Annotation]) -> str:
+    return ", ".join(sorted({name for annotation in annotations.values() for name in annotation})) or "none"
 
 
 def _score(comparison: Comparison, name: str, objective: str | None) -> float:

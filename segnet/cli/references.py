@@ -16,7 +16,7 @@ from segnet.corpora.assembly import KINDS, fitted
 from segnet.errors import SegnetError, suggest
 from segnet.evaluation.comparison import MANNERLESS
 from segnet.evaluation.references import with_speech, with_syllables
-from segnet.io.files import naming, warn
+from segnet.io.files import is_inside, naming, warn
 from segnet.io.recording import audio_beside
 from segnet.io.tiers import tier_kind
 from segnet.phonetics import Inventory, join_closures
@@ -67,7 +67,7 @@ def load_references(config: DictConfig, failures: Failures) -> References:
         config.inventory, read.values(), config.reference, config.syllable_rule or config.join_closures
     )
     annotations = {key: _complete(config, labels, inventory, only) for key, labels in read.items()}
-    if unlabelled := sorted(recordings.keys() - folder.paths.keys()) if Path(config.reference).is_dir() else []:
+    if folder.root.is_dir() and (unlabelled := sorted(recordings.keys() - folder.paths.keys())):
         warn(f"{config.reference}: no labels for {count(len(unlabelled), 'recording')}: {listed(unlabelled)}")
     return References(annotations, recordings, frozenset(folder.paths), inventory)
 
@@ -104,9 +104,8 @@ def _find_audio(config: DictConfig, failures: Failures) -> dict[str, io.Recordin
 def _keys_to_score(config: DictConfig, folder: LabelFolder) -> list[str]:
     if not folder.root.is_dir():
         return list(folder.paths)
-    root = folder.root.resolve()
-    inner = {path for path in (Path(each).resolve() for each in hypothesis_folders(config)) if root in path.parents}
-    keys = [key for key, path in folder.paths.items() if not inner or inner.isdisjoint(path.resolve().parents)]
+    inner = [path for path in map(Path, hypothesis_folders(config)) if is_inside(path, folder.root)]
+    keys = [key for key, path in folder.paths.items() if not any(is_inside(path, each) for each in inner)]
     stems = [config.skip] if isinstance(config.skip, str | int) else config.skip or []
     skip = {str(stem).casefold() for stem in stems}
     kept = [key for key in keys if PurePosixPath(key).name.casefold() not in skip]

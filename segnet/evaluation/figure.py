@@ -25,7 +25,8 @@ _WIDTH = 12  # inches
 _LETTERS_ACROSS = 165
 _LETTERS_UPRIGHT = 5
 _MOST_LINES = 4
-_MOST_EDGES = 300  # across the audio; more would hide it
+_MOST_FRAMES = 30_000
+_MOST_EDGES = 300  # more lines than this would hide what lies between them
 _FONTS = ("DejaVu Sans", "Noto Sans CJK SC", "PingFang SC", "Microsoft YaHei", "WenQuanYi Zen Hei", "Arial Unicode MS")
 _INK, _FOUND, _REFERENCE = "#223344", "#2a6fb0", "#c8501e"
 
@@ -106,7 +107,7 @@ def _draw_panel(axis: Axes, panel: Panel, span: Span) -> None:
     names = listed.split(", ") if listed else []
     _name(axis, title)
     first, last = np.searchsorted(panel.times, span)
-    shown = slice(max(first - 1, 0), last + 1)
+    shown = slice(max(first - 1, 0), last + 1, 1 + (last - first) // _MOST_FRAMES)
     times, values = panel.times[shown], panel.values[:, shown]
     if len(times) < 2:
         return
@@ -136,7 +137,8 @@ def _draw_tier(axis: Axes, name: str, tier: Tier | PointTier, origin: Seconds, c
         return
     visible = spoken(tier).crop(span[0] - origin, span[1] - origin)
     bars = [(span[0] + interval.start, interval.duration) for interval in visible]
-    axis.broken_barh(bars, (0, 1), facecolor=(colour, 0.15), edgecolor=colour, linewidth=0.7)
+    shade, edge = (0.15, 0.7) if len(bars) <= _MOST_EDGES else (0.7, 0.0)
+    axis.broken_barh(bars, (0, 1), facecolor=(colour, shade), edgecolor=colour, linewidth=edge)
     for interval, (start, length) in zip(visible, bars, strict=True):
         _draw_label(axis, interval.label, start + length / 2, length, span)
 

@@ -26,8 +26,8 @@ def with_speech(annotation: Annotation, min_pause: Seconds) -> Annotation:
 
 
 def with_syllables(annotation: Annotation, inventory: Inventory, rule: str | None) -> Annotation:
-    """Make the `syllables` tier from the phones. With no `rule`, one that is there is kept."""
-    if "phones" not in annotation or (rule is None and "syllables" in annotation):
+    """Make the `syllables` tier from the phones. With no `rule`, one that is there and filled in is kept."""
+    if "phones" not in annotation or (rule is None and "syllables" in annotation and annotation["syllables"]):
         return annotation
     words = next((tier for tier in annotation.interval_tiers if tier.name == "words"), None)
     return annotation.with_tier(syllabify(annotation["phones"], inventory, rule or "maximal_onset", words))
