@@ -1,12 +1,14 @@
 """`segnet infer`: label recordings, align their transcripts, or refine their alignments."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 from omegaconf import DictConfig
 
 import segnet
 from segnet import io
+from segnet.cli.commands import TEXT_KEYS
 from segnet.cli.console import Failures, count, progress, report
 from segnet.cli.partners import find_partners, partner_kind, report_spare
 from segnet.cli.settings import choice, load_method, method_settings, plain, whole_number
@@ -20,7 +22,7 @@ from segnet.methods.registry import require_task
 from segnet.models.weights import find_weights
 
 # The keys, besides the method's, whose change makes a result out of date.
-DECISIVE_KEYS = ("format", "channel", "precision", "language", "tier", "inventory", "encoding")
+DECISIVE_KEYS = ("format", "channel", "precision", "dictionary", "language", "tier", "inventory", "encoding")
 
 
 def run(config: DictConfig) -> None:
@@ -96,11 +98,16 @@ def _labeller(config: DictConfig) -> Labeller:
 def _fingerprint(config: DictConfig) -> str:
     """Sum up the settings. Files count by what they hold, so that retrained weights redo the results."""
     method = plain(config.method) | method_settings(config)
-    if method.get("weights"):
-        method["weights"] = find_weights(method["weights"])
-    files = [Path(config[key]) for key in ("dictionary", "inventory") if config[key] and Path(config[key]).is_file()]
+    if isinstance(method.get("weights"), str):
+        with suppress(SegnetError):  # a user's own method may mean something else by them
+            method["weights"] = str(find_weights(method["weights"]))
     keys = {key: config[key] for key in DECISIVE_KEYS}
-    return io.fingerprint(segnet.__version__, method, keys, files, bool(config.transcripts))
+    parts = [{key: _as_file(key, value) for key, value in part.items()} for part in (method, keys)]
+    return io.fingerprint(segnet.__version__, parts, bool(config.transcripts))
+
+
+def _as_file(key: str, value: object) -> object:
+    return Path(value) if key in TEXT_KEYS and isinstance(value, str) and Path(value).is_file() else value
 
 
 def _tasks(
@@ -121,7 +128,7 @@ def _tasks(
 
 def _review(labeller: Labeller, recordings: list[io.Recording]) -> None:
     out = labeller.out
-    keys = (recording.key for recording in recordings)
+    keys = [recording.key for recording in recordings]
     notes = review.write_lists(out, keys, labeller.outputs, of_words=labeller.reader is not None)
     if doubted := [note for note in notes if note.doubt]:
         worst = f"{doubted[0].key} ({doubted[0].doubt})"

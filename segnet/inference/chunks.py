@@ -34,8 +34,8 @@ class Chunking:
     def of(cls, method: Method) -> "Chunking":
         """Choose the chunks for a method, so that each sees the whole context of the part that is taken from it."""
         step = max(MIN_STEP, STEPS_PER_CONTEXT * method.context)
-        frames = (math.ceil(seconds * method.sample_rate / method.hop) for seconds in (step, method.context))
-        return cls(*(count * method.hop for count in frames), method.hop)
+        frames, overlap = (math.ceil(seconds * method.sample_rate / method.hop) for seconds in (step, method.context))
+        return cls(frames * method.hop, overlap * method.hop, method.hop)
 
     def split(self, blocks: Iterable[np.ndarray]) -> Iterator[Chunk]:
         """Regroup a stream of blocks, holding little more than one chunk at a time."""

@@ -7,7 +7,7 @@ import hashlib
 import json
 import os
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import BinaryIO
@@ -38,9 +38,9 @@ def save_note(out: Path, key: str, made_from: str, annotation: Annotation) -> No
     words_first = sorted(annotation.interval_tiers, key=lambda tier: tier.name != "words")
     rated = next(filter(None, ([i for i in tier if i.confidence is not None] for tier in words_first)), [])
     weakest = min(rated, key=lambda interval: interval.confidence or 0.0, default=None)
-    place = (weakest.label, round(float(weakest.start), 3)) if weakest else (None, None)
+    label, time = (weakest.label, round(float(weakest.start), 3)) if weakest else (None, None)
     confidence = None if annotation.confidence is None else round(float(annotation.confidence), 3)
-    note = Note(key, made_from, confidence, annotation.doubt, *place, list(annotation.unknown_words))
+    note = Note(key, made_from, confidence, annotation.doubt, label, time, list(annotation.unknown_words))
     with io.atomic_write(_note_path(out, key)) as file:
         file.write(json.dumps({"version": _VERSION, "note": asdict(note)}).encode())
 
@@ -51,8 +51,10 @@ def has_note(out: Path, key: str, made_from: str) -> bool:
     return note is not None and note.made_from == made_from
 
 
-def write_lists(out: Path, keys: Iterable[str], outputs: io.Outputs, of_words: bool) -> list[Note]:
+def write_lists(out: Path, keys: Sequence[str], outputs: io.Outputs, of_words: bool) -> list[Note]:
     """Write the files to check, worst first, and if `of_words` the unknown words. Returns the notes in that order."""
+    if not of_words and not any((note := _read_note(out, key)) and note.confidence is not None for key in keys):
+        return []  # refined by a method that rates nothing
     with outputs.write(out / TO_CHECK) as file:  # shards take turns here, so the last one sees every note
         notes = sorted(filter(None, (_read_note(out, key) for key in keys)), key=_worst_first)
         rows = [(note.key, note.confidence, note.doubt, note.weakest, note.weakest_at) for note in notes]

@@ -2,17 +2,23 @@ import csv
 import multiprocessing
 import os
 import random
+import select
 import shutil
 import signal
 import time
+from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 import torch
 
-from segnet import io
+import segnet
+from segnet import Annotation, Interval, Point, PointTier, Tier, io
 from segnet.cli import main
-from segnet.models.weights import find_weights
+from segnet.evaluation import alignment_errors
+from segnet.models.weights import find_weights, load_weights, save_weights
+from segnet.phonetics import spoken
 from tests.toy_method import CONFIG, Loudness, write_bursts
 
 needs_fork = pytest.mark.skipif(not hasattr(os, "sched_getaffinity"), reason="needs Linux, where workers are forked")
@@ -119,11 +125,14 @@ def test_a_second_run_redoes_only_what_changed_and_spares_corrections(capsys):
     assert "labelled 3 files" in said("overwrite=true") and "mine" not in corrected.read_text()
 
 
-def test_weights_choose_their_method_and_are_refused_by_another(capsys):
+def test_weights_choose_their_method_count_by_content_and_are_refused_by_another(capsys):
     make_corpus(1)
     shutil.copy(find_weights("mlp"), "model.safetensors")
     assert main(["infer", "input=in", "out=out", "weights=model.safetensors"]) == 0
     assert list(io.read_labels("out/0/0.TextGrid")) == ["phones"]
+    save_weights(replace(load_weights("mlp"), about={"retrained": True}), Path("model.safetensors"))
+    assert infer("method=mlp", "weights=model.safetensors") == 0
+    assert "already done" not in capsys.readouterr().err
     assert infer("method=tcn", "weights=model.safetensors") == 1
     assert "use them with method=mlp" in capsys.readouterr().err
 
@@ -153,6 +162,24 @@ def test_unpaired_files_on_both_sides_and_a_transcript_that_does_not_fit_are_nam
     assert "0.wav: has no transcript" in text and "9.txt: this transcript has no audio" in text
     assert "in/2/2.wav: the words do not fit" in text
     assert sorted(tree("out", "*.TextGrid")) == ["0/3.TextGrid", "1/1.TextGrid"]
+
+
+def test_refining_keeps_the_files_own_tiers_and_labels():
+    utterance = segnet.corpora.demo().utterances[0]
+    late = {
+        name: [Interval(i.start + 0.03, i.end + 0.03, i.label) for i in utterance.annotation[name]]
+        for name in ("words", "phones")
+    }
+    phones = Tier("MAU", [Interval(0, late["phones"][0].start, "<p:>"), *late["phones"]])
+    notes = PointTier("notes", (Point(0.01, "<b>"),))
+    io.write_labels(Annotation((notes, Tier("ORT", late["words"]), phones), phones[-1].end), "other.TextGrid")
+    assert infer(f"input={utterance.recording.path}", "alignments=other.TextGrid", "method=mlp") == 0
+    [result] = [io.read_labels(path) for path in Path("out").iterdir() if path.is_file()]
+    assert list(result) == ["ORT", "MAU"] and result.tiers[0] == notes
+    assert result["MAU"][0].label == "<p:>" and spoken(result["MAU"]).labels == phones.labels[1:]
+    assert set(result["ORT"].edges) <= set(result["MAU"].edges)
+    errors = alignment_errors(utterance.annotation["phones"], result["MAU"], result.duration)
+    assert np.median(np.abs(errors)) < 0.02
 
 
 def test_a_kaldi_folder_gives_segments_and_their_text():
@@ -204,6 +231,32 @@ def test_a_worker_that_dies_ends_the_run_with_advice(monkeypatch, capsys):
     monkeypatch.setattr(Loudness, "decode", lambda *_: os._exit(9))
     assert infer("workers=2") == 1
     assert "a worker was killed" in capsys.readouterr().err
+
+
+@needs_fork
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_workers_end_with_the_command(how, monkeypatch):
+    def hang(*_):
+        os.write(writer, b"!")
+        time.sleep(600)
+
+    def run():
+        torch.set_num_threads(1)
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        os._exit(infer("workers=2"))
+
+    make_corpus(4)
+    monkeypatch.setattr(Loudness, "decode", hang)
+    reader, writer = os.pipe()
+    process = multiprocessing.get_context("fork").Process(target=run)
+    process.start()
+    os.close(writer)
+    with os.fdopen(reader, "rb") as pipe:
+        assert pipe.read(2) == b"!!"
+        os.kill(process.pid, how)
+        assert select.select([pipe], [], [], 60)[0] and pipe.read() == b""  # the end comes once no process holds it
+    process.join()
+    assert process.exitcode == (130 if how == signal.SIGINT else -how)
 
 
 @needs_fork
