@@ -9,7 +9,7 @@ from segnet.errors import SegnetError, suggest
 from segnet.phonetics.english import ARPABET, TIMIT, nearest_english
 from segnet.phonetics.ipa import parse_ipa, parse_table
 from segnet.phonetics.labels import is_silence, plain, without_position
-from segnet.phonetics.phone import SILENCE, Manner, Phone
+from segnet.phonetics.phone import SILENCE, SONORANTS, Manner, Phone
 from segnet.phonetics.pinyin import PINYIN
 
 _STRESS_OR_TONE = re.compile(r"[0-5]$|[\u0300\u0301\u0304\u030c]")
@@ -90,10 +90,7 @@ _RUSSIAN = parse_table("""
     f f    ff fʲ  v v    vv vʲ  s s    ss sʲ  z z    zz zʲ  h x    hh xʲ  sh ʂ   zh ʐ   sch ɕ
     m m    mm mʲ  n n    nn nʲ  l ɫ    ll lʲ  r r    rr rʲ
 """)
-_SONORANTS = (Manner.VOWEL, Manner.APPROXIMANT, Manner.TAP, Manner.NASAL)
-_BROAD = {
-    manner.value: Phone(manner, voiced=manner in _SONORANTS, syllabic=manner is Manner.VOWEL) for manner in Manner
-}
+_BROAD = {manner.value: Phone(manner, voiced=manner in SONORANTS, syllabic=manner is Manner.VOWEL) for manner in Manner}
 
 # In order of preference, for labels that several of them have.
 INVENTORIES = {

@@ -68,3 +68,4 @@ class Phone:
 
 
 SILENCE = Phone(Manner.SILENCE)
+SONORANTS = (Manner.VOWEL, Manner.APPROXIMANT, Manner.TAP, Manner.NASAL)
