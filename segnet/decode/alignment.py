@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from segnet.annotation import Annotation, Interval, Seconds, Tier
 from segnet.decode.beam import Scores, beam_search, shortest_path
 from segnet.decode.confidence import confidence, judge
+from segnet.decode.edges import Timing, settle_edges
 from segnet.decode.graph import UNKNOWN, Graph, Topology, build_graph
-from segnet.decode.peaks import refine_peaks
 from segnet.errors import SegnetError
 from segnet.phonetics import Transcript, syllabify
 
@@ -20,16 +20,16 @@ class Evidence:
     """What a model makes of one recording, for the sounds of one transcript.
 
     `scores` (frames, columns) are log scores against the model's own best guess, so at most zero. `boundary`
-    (frames,) is earned by starting a sound at a frame, whose time is then `step` times its number, plus `offset`.
-    `tolerance` is the shortfall for each frame at which a phone is as likely wrong as right.
+    (frames,) is earned by starting a sound at a frame, and frames are `step` apart. `tolerance` is the shortfall
+    for each frame at which a phone is as likely wrong as right. With `timing`, the edges get a second look.
     """
 
     scores: Scores
     boundary: Scores
     topology: Topology
     step: Seconds
-    offset: Seconds
     tolerance: float
+    timing: Timing | None = None
 
 
 @dataclass(frozen=True)
@@ -70,7 +70,7 @@ def force_align(evidence: Evidence, transcript: Transcript, duration: Seconds) -
     owners = path.graph.owners[path.states]
     starts = np.flatnonzero(np.diff(owners, prepend=-1))
     units = [path.graph.units[owner] for owner in owners[starts]]
-    times = _edge_times(evidence, starts, duration)
+    times = [*_edge_times(evidence, path, starts, [unit.label for unit in units]), duration]
     fit = evidence.scores[np.arange(len(owners)), path.columns]
     misfits = (-np.add.reduceat(fit, starts) / np.diff(starts, append=len(fit)) / evidence.tolerance).tolist()
 
@@ -92,14 +92,12 @@ def force_align(evidence: Evidence, transcript: Transcript, duration: Seconds) -
     return Annotation(tiers, duration, score, doubt, tuple(transcript.unknown_words))
 
 
-def _edge_times(evidence: Evidence, starts: NDArray[np.intp], duration: Seconds) -> list[Seconds]:
-    """Return the time of each start, at the peak of the boundary score if one is next to it, and then the end."""
-    around = (starts[:, None] + np.array([0, -1, 1])).clip(0, len(evidence.boundary) - 1)
-    peaks = around[np.arange(len(starts)), evidence.boundary[around].argmax(axis=1)]
-    times = np.where(starts > 0, starts * evidence.step + evidence.offset, 0.0)
-    room = 0.49 * np.diff(times, prepend=0.0, append=duration)  # so that two edges never meet
-    shifts = (refine_peaks(evidence.boundary, peaks) - starts) * evidence.step * (starts > 0)
-    return [*(times + shifts.clip(-room[:-1], room[1:])).tolist(), duration]
+def _edge_times(evidence: Evidence, path: Path, starts: NDArray[np.intp], labels: list[str]) -> list[Seconds]:
+    """Return the time at which each sound starts. A path's edges lie half way between two frames."""
+    frames = starts - 0.5
+    if evidence.timing is not None:
+        frames = settle_edges(evidence.scores, evidence.boundary, starts, path.columns[starts], labels, evidence.timing)
+    return (frames.clip(min=0) * evidence.step).tolist()
 
 
 def _untranscribed(evidence: Evidence, path: Path) -> Seconds:

@@ -111,4 +111,4 @@ class Hmm(Method):
         )
         pieces = [score_columns(mixtures.log_likelihoods(x), self.filler_misfit)[0] for x in features.split(PIECE)]
         boundary = np.zeros(len(features), np.float32)
-        return Evidence(torch.cat(pieces).numpy(), boundary, topology, self.time(1), self.time(-0.5), self.tolerance)
+        return Evidence(torch.cat(pieces).numpy(), boundary, topology, self.time(1), self.tolerance)

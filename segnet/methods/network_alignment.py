@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from segnet.annotation import Annotation, Seconds, Tier
 from segnet.decode.alignment import Evidence, force_align, transcript_labels
 from segnet.decode.beam import Scores
+from segnet.decode.edges import Timing
 from segnet.decode.graph import Chain, State, Topology
 from segnet.methods.base import Curves
 from segnet.phonetics import ENGLISH_PHONES, Height, Inventory, Manner, Phone, Place, Transcript
@@ -19,6 +20,19 @@ from segnet.phonetics import ENGLISH_PHONES, Height, Inventory, Manner, Phone, P
 STEP: Seconds = 0.005
 MANNERS, PLACES, HEIGHTS = list(Manner), list(Place), list(Height)
 PAUSE, FILLER, UNKNOWN, FIRST_PHONE = range(4)
+LENGTHS = {
+    Manner.VOWEL: 1.0,
+    Manner.APPROXIMANT: 0.65,
+    Manner.TAP: 0.35,
+    Manner.NASAL: 0.7,
+    Manner.FRICATIVE: 0.95,
+    Manner.AFFRICATE: 1.1,
+    Manner.STOP: 0.8,
+    Manner.CLOSURE: 0.6,
+    Manner.SILENCE: np.nan,
+}
+"""The usual duration of each manner, against a vowel's."""
+RELEASE_LENGTHS = {Manner.AFFRICATE: 0.7, Manner.STOP: 0.35}
 
 
 @dataclass(frozen=True)
@@ -33,9 +47,11 @@ class Tuning:
     rounded: float = 0.1
     speech: float = 0.1
     floor: float = 8.0
-    boundary: float = 1.0
+    boundary: float = 0.6
+    spread: float = 0.35
+    scale: float = 0.25
     pause_frames: int = 8
-    phone_frames: int = 3
+    phone_frames: int = 6
     pause_cost: float = 3.0
     split_cost: float = 8.0
     filler_cost: float = 30.0
@@ -44,7 +60,17 @@ class Tuning:
 
 
 ANY_LANGUAGE = Tuning()
-ENGLISH = Tuning(manner=0.15, english=0.3, place=0.05, height=0.05, voiced=0.05, rounded=0.0)
+ENGLISH = Tuning(
+    manner=0.15,
+    english=0.3,
+    place=0.05,
+    height=0.05,
+    voiced=0.05,
+    rounded=0.0,
+    boundary=1.0,
+    spread=0.5,
+    phone_frames=4,
+)
 
 
 def align(curves: Curves, duration: Seconds, transcript: Transcript) -> Annotation:
@@ -76,7 +102,9 @@ def gather_evidence(curves: Curves, transcript: Transcript, tuning: Tuning | Non
     )
     boundary = tuning.boundary * curves["acoustic" if closures else "phonemic"].astype(np.float32)
     boundary[:1] = 0.0
-    return Evidence(_score(curves, list(columns), closures, tuning), boundary, topology, STEP, 0.0, tuning.tolerance)
+    lengths = LENGTHS | RELEASE_LENGTHS if closures else LENGTHS
+    timing = Timing({label: lengths[phone.manner] for label, phone in phones.items()}, tuning.spread, tuning.scale)
+    return Evidence(_score(curves, list(columns), closures, tuning), boundary, topology, STEP, tuning.tolerance, timing)
 
 
 def _chain(column: int, frames: int) -> Chain:

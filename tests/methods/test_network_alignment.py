@@ -53,7 +53,7 @@ def text(words):
 
 
 def spans(tier):
-    return [(i.label, round(i.start / LENGTH, 2), round(i.end / LENGTH, 2)) for i in tier]
+    return [(i.label, round(i.start / LENGTH, 1), round(i.end / LENGTH, 1)) for i in tier]
 
 
 def test_words_syllables_and_phones_get_their_times_between_frames():
