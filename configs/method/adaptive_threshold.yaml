@@ -16,7 +16,7 @@ descent: 0.02          # a boundary is where this share of the fall to the valle
 min_syllable: 0.032    # of two boundaries nearer than this, the first goes
 shift: 0.004           # boundaries and nuclei are moved so much earlier, for the lag of the filters
 noise_window: 1.5      # pauses: the noise floor is the lowest level within so long
-pause_emphasis: 0.8    # pre-emphasis of that level
+pause_emphasis: 0.92   # pre-emphasis of that level
 pause_noise: 1.4       # a pause is under so many times the noise amplitude,
 pause_peak: 0.045      #   plus this share of the way up to the peak
 speech_noise: 2.4      # and speech must pass so many times the noise somewhere

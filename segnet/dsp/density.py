@@ -13,6 +13,9 @@ from segnet.dsp.frames import mask_padding
 from segnet.dsp.short_time import SILENCE
 from segnet.dsp.support import suits_compiled
 
+MARGIN = 1.5
+"""A frame needs so many times the noise's power to have a density. What subtraction leaves of less is chance."""
+
 
 class Tracking(NamedTuple):
     """Where the recursion stands, for each item of a batch."""
@@ -73,7 +76,9 @@ class SpectralDensity(nn.Module):
         clean = (spectrum - state.noise).relu()
         mean = (clean.sum(-1) - (clean[:, 0] + clean[:, -1]) / 2) / (clean.shape[-1] - 1)  # of the two-sided spectrum
         top = torch.stack([clean[:, first:end].mean(-1) for first, end in self.bands]).amax(0)
-        density = torch.where(started & heard, top / (mean + SILENCE), 0.0)
+        density = torch.where(
+            started & heard & (spectrum.sum(-1) > MARGIN * state.noise.sum(-1)), top / (mean + SILENCE**2), 0.0
+        )
 
         densities = torch.cat([state.densities[:, 1:], density.detach()[:, None]], dim=-1)
         medians = torch.cat([state.medians[:, 1:], densities.median(-1, keepdim=True).values], dim=-1)
@@ -103,11 +108,11 @@ def _track(
     for item, frame in np.ndindex(found.shape):
         spectrum = power[item, frame]
         started, heard = noise[item].sum() > 0, spectrum.sum() > SILENCE
-        if started and heard:
+        if started and heard and spectrum.sum() > MARGIN * noise[item].sum():
             clean = np.maximum(spectrum - noise[item], 0)
             mean = (clean.sum() - (clean[0] + clean[-1]) / 2) / (len(clean) - 1)
             for first, end in bands:
-                found[item, frame] = max(found[item, frame], clean[first:end].mean() / (mean + SILENCE))
+                found[item, frame] = max(found[item, frame], clean[first:end].mean() / (mean + SILENCE**2))
 
         densities[item, :-1], densities[item, -1] = densities[item, 1:], found[item, frame]
         medians[item, :-1], medians[item, -1] = medians[item, 1:], np.median(densities[item])

@@ -20,7 +20,7 @@ class FuzzySmoother(nn.Module):
 
     The differences from the smoothed value fall into triangular sets `width` (ω) wide and half that apart. Each set
     adds its centre, times its members' median membership, times how far they are "most" of the inputs. With
-    `saturate`, a difference beyond the outermost centre counts as on it; without, a steep fall leaves the output behind.
+    `saturate`, a difference beyond the outermost centre counts as on it; without, a steep fall strands the output.
 
     The gradient passes through the median memberships and the centres. The count of members has none.
     """

@@ -30,6 +30,7 @@ class MinimumPhaseDelay(nn.Module):
         weights = torch.stack([window, lag * window]) / len(lag)
         taper = torch.hann_window(2 * radius + 3, periodic=False)[1:-1]
         kernels = torch.cat([weights @ angles.cos(), weights @ angles.sin()]) * taper / scale
+        kernels[1, radius] -= kernels[1].sum()  # a flat contour has no delay, though the kernel is cut off
         self.register_buffer("kernels", kernels[:, None].float(), persistent=False)
 
     def forward(self, x: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:

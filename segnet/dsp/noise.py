@@ -66,7 +66,7 @@ class Thresholds(nn.Module):
     """Thresholds (batch, thresholds, frames) for an amplitude contour (batch, frames), after Rabiner and Sambur.
 
     Each is given as (times the noise, share of the way from the noise up to the running `peak`): it is the sum of the
-    two, but at most `limit` times the first.
+    two, but at most `limit` times the first. `noise` is an amplitude like the contour, or a number.
     """
 
     takes = "contour"
@@ -80,7 +80,7 @@ class Thresholds(nn.Module):
         super().__init__()
         self.terms, self.limit, self.peak = terms, limit, peak or RunningPeak()
 
-    def forward(self, level: Tensor, lengths: Tensor, noise: Tensor | float = 1.0) -> tuple[Tensor, Tensor]:
+    def forward(self, level: Tensor, lengths: Tensor, noise: Tensor | float = 0.01) -> tuple[Tensor, Tensor]:
         rise = (self.peak(level, lengths)[0] - noise).clamp(min=0)
         each = [(times * noise + share * rise).clamp(max=self.limit * times * noise) for times, share in self.terms]
         return mask_padding(torch.stack(each, dim=1), lengths), lengths

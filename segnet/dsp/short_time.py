@@ -128,10 +128,11 @@ class BandPower(nn.Module):
     def __init__(self, width: int = 256, hop: int = 128, bands: list[tuple[int, int]] | None = None) -> None:
         super().__init__()
         self.width, self.hop = width, hop
-        window = torch.hamming_window(width, periodic=False)
+        window = torch.hamming_window(width)
         self.register_buffer("window", window * (2 / width / window.square().sum()).sqrt(), persistent=False)
         bins = torch.arange(width // 2 + 1)
         first, end = torch.tensor(bands).T if bands else (bins, bins + 1)
+        self.feels_offset = bool(first.min() < 2)  # this window keeps an offset within the first two bins
         parts = bins.repeat_interleave(2)[:, None]  # real and imaginary
         self.register_buffer("bands", ((parts >= first) & (parts < end)).float(), persistent=False)
 
@@ -139,7 +140,7 @@ class BandPower(nn.Module):
         return measure_frames(waveforms, lengths, self.width, self.hop, self._measure)
 
     def _measure(self, frames: Tensor) -> Tensor:
-        spectra = torch.fft.rfft(_centre(frames) * self.window)
+        spectra = torch.fft.rfft((_centre(frames) if self.feels_offset else frames) * self.window)
         with full_precision(frames):
             return (torch.view_as_real(spectra).flatten(-2).square() @ self.bands).mT
 

@@ -84,7 +84,7 @@ def _filters(name: str) -> Tensor:
 
 
 def _polyphase(filters: Tensor) -> Tensor:
-    """Lay out filters (taps, 2) at every second sample, as a kernel (out, in, 1, rows) that gives their outputs in turn."""
+    """Lay out filters (taps, 2) at every second sample, as a kernel (out, in, 1, rows) whose outputs alternate."""
     span = frame_count(len(filters) + PHASES - 2, PHASES) * PHASES
     shifted = [nn.functional.pad(filters.T, (at, span - len(filters) - at)) for at in range(0, PHASES, 2)]
     return torch.cat(shifted).view(PHASES, 1, -1, PHASES).permute(0, 3, 1, 2)

@@ -43,7 +43,13 @@ class EnergyZcr(SpeechMethod):
     def judge(self, measures: Tensor, lengths: Tensor) -> dict[str, Tensor]:
         power, crossings = measures.unbind(1)
         curves = self.levels(amplitude(power), lengths, amplitude(self.noise(power, lengths)[0]), FAINTEST)
-        return curves | {"crossings": sliding_mean(crossings, lengths, self.voicing_smoothing)}
+        heard = (curves["level"] > curves["lower"]).to(
+            crossings.dtype
+        )  # the noise's own crossings stay out of the mean
+        total, share = sliding_mean(torch.stack([crossings * heard, heard], 1), lengths, self.voicing_smoothing).unbind(
+            1
+        )
+        return curves | {"crossings": torch.where(share > 0, total / share.clamp(min=1e-6), crossings)}
 
     def decode(self, curves: Curves, duration: Seconds) -> Annotation:
         speech = self.speech(curves, duration)

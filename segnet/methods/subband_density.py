@@ -69,7 +69,7 @@ class SubbandDensity(SpeechMethod):
         def track(power: Tensor, lengths: Tensor) -> Tensor:
             nonlocal state
             found, state = density.resume(power, lengths, state)
-            return (found * (power.sum(1) > FAINTEST**2))[:, None]
+            return found[:, None]
 
         return track
 
