@@ -77,7 +77,7 @@ def _expected_logs(durations: NDArray[np.intp], lengths: NDArray[np.float64]) ->
 def _posteriors(
     weights: NDArray[np.float64], durations: NDArray[np.intp], expected: NDArray[np.float64], spread: float
 ) -> NDArray[np.float64]:
-    """Run forward and backward over the edges, whose `weights` (edges, places) are linked by the sounds between them."""
+    """Run forward and backward over the edges, whose `weights` (edges, places) are linked by durations."""
     edges, places = weights.shape
     links = np.zeros((edges + 1, 2 * places - 1))  # for each sound, by how much longer it becomes
     for sound in range(edges + 1):

@@ -42,6 +42,7 @@ class Cepstra(nn.Module):
         super().__init__()
         self.hop, self.delta, self.floor = hop, delta, floor * NEPERS
         self.radius = round(reach * sample_rate / hop)
+        self.decibels = 1 / (NEPERS * math.sqrt(bands))  # in one unit of the first coefficient
         self.mel = MelPower(bands, width, hop, sample_rate=sample_rate)
         self.register_buffer("cosines", create_dct(coefficients, bands, "ortho").T, persistent=False)
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import reduce
 from operator import add
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -13,6 +14,7 @@ from torch import Tensor
 from segnet.annotation import Annotation, Seconds, Tier
 from segnet.decode.alignment import Evidence, find_path, force_align, transcript_labels
 from segnet.dsp.cepstra import Cepstra
+from segnet.dsp.sliding import sliding_max, sliding_mean, sliding_min
 from segnet.errors import SegnetError, suggest
 from segnet.methods.base import Curves, Method
 from segnet.methods.framed import check_range
@@ -25,15 +27,25 @@ from segnet.phonetics import Inventory, Transcript
 ADAPTATIONS = ("none", "cmllr", "mllr")
 PIECE = 2048
 """Frames that are worked on at once, which keeps an hour's statistics small in memory."""
+LULL: Seconds = 0.8
+LULL_RANGE = 4.0
+"""Sound that stays within so many decibels for so long is a pause."""
 
 Said = tuple[Tensor, Transcript]
 """One recording's features (frames, features), and what was said in it."""
+
+
+class _Heard(NamedTuple):
+    features: Tensor
+    transcript: Transcript
+    lulls: Tensor
 
 
 class Hmm(Method):
     """Align a transcript with phone GMM-HMMs, adapted to the speaker by CMLLR and MLLR."""
 
     tiers = ("words", "syllables", "phones")
+    decoder_keys = ("adaptation", "prior", "pause_cost", "split_cost", "filler_cost", "filler_misfit", "tolerance")
 
     def __init__(
         self,
@@ -74,41 +86,46 @@ class Hmm(Method):
 
     def align_speaker(self, recordings: Sequence[Said], durations: Sequence[Seconds]) -> list[Annotation]:
         """Align one speaker's recordings, adapting to all of them together."""
-        mixtures, recordings = self._adapt(recordings)
+        mixtures, adapted = self._adapt([_Heard(x, text, self._find_lulls(x[:, 0])) for x, text in recordings])
         return [
-            force_align(self._evidence(mixtures, features, transcript), transcript, duration)
-            for (features, transcript), duration in zip(recordings, durations, strict=True)
+            force_align(self._evidence(mixtures, heard), heard.transcript, duration)
+            for heard, duration in zip(adapted, durations, strict=True)
         ]
 
-    def _adapt(self, recordings: Sequence[Said]) -> tuple[Mixtures, Sequence[Said]]:
+    def _find_lulls(self, loudness: Tensor) -> Tensor:
+        """Mark where the sound is too steady to be speech. Far from any speech, normalisation makes it look loud."""
+        frames, radius = torch.tensor([len(loudness)]), round(LULL / 2 / self.time(1))
+        level = sliding_mean(loudness[None] * self.cepstra.decibels, frames, 2)
+        return (sliding_max(level, frames, radius) - sliding_min(level, frames, radius))[0] < LULL_RANGE
+
+    def _adapt(self, recordings: Sequence[_Heard]) -> tuple[Mixtures, Sequence[_Heard]]:
         plain, mixtures = self.model.mixtures(PhoneHmms.PLAIN), self.model.mixtures(PhoneHmms.ADAPTIVE)
         if self.adaptation == "none":
             return plain, recordings
         regressions = (feature_regression(mixtures, *piece) for piece in self._pieces(plain, mixtures, recordings))
         matrix = estimate_cmllr(reduce(add, regressions), self.prior)
-        recordings = [(transform(features, matrix), transcript) for features, transcript in recordings]
+        recordings = [heard._replace(features=transform(heard.features, matrix)) for heard in recordings]
         if self.adaptation == "mllr":
-            statistics = reduce(
-                add, (mixtures.gather(*piece) for piece in self._pieces(mixtures, mixtures, recordings))
-            )
-            mixtures = move_means(mixtures, estimate_mllr(mixtures, statistics, self.prior))
+            statistics = (mixtures.gather(*piece) for piece in self._pieces(mixtures, mixtures, recordings))
+            mixtures = move_means(mixtures, estimate_mllr(mixtures, reduce(add, statistics), self.prior))
         return mixtures, recordings
 
     def _pieces(
-        self, aligner: Mixtures, mixtures: Mixtures, recordings: Sequence[Said]
+        self, aligner: Mixtures, mixtures: Mixtures, recordings: Sequence[_Heard]
     ) -> Iterator[tuple[Tensor, Shares]]:
         """Align with one set of mixtures, and share the frames that the transcript accounts for among another's."""
-        for features, transcript in recordings:
-            columns = torch.from_numpy(find_path(self._evidence(aligner, features, transcript), transcript).columns)
-            for piece, states in zip(features.split(PIECE), columns.long().split(PIECE), strict=True):
-                (frames,) = (states < self.model.states).nonzero(as_tuple=True)
-                yield piece, mixtures.share(piece, frames, states[frames], torch.ones(len(frames)))
+        for heard in recordings:
+            columns = torch.from_numpy(find_path(self._evidence(aligner, heard), heard.transcript).columns).long()
+            usable = (columns < self.model.states) & ~heard.lulls
+            for piece, states, kept in zip(*(x.split(PIECE) for x in (heard.features, columns, usable)), strict=True):
+                yield piece, mixtures.share(piece, kept.nonzero()[:, 0], states[kept], torch.ones(int(kept.sum())))
 
-    def _evidence(self, mixtures: Mixtures, features: Tensor, transcript: Transcript) -> Evidence:
+    def _evidence(self, mixtures: Mixtures, heard: _Heard) -> Evidence:
+        features, transcript, lulls = heard
         pause_cost = self.pause_cost if transcript.has_words else self.split_cost
-        topology = self.model.topology(
-            transcript_labels(transcript), transcript.inventory, pause_cost, self.filler_cost
-        )
-        pieces = [score_columns(mixtures.log_likelihoods(x), self.filler_misfit)[0] for x in features.split(PIECE)]
-        boundary = np.zeros(len(features), np.float32)
-        return Evidence(torch.cat(pieces).numpy(), boundary, topology, self.time(1), self.tolerance)
+        labels = transcript_labels(transcript)
+        topology = self.model.topology(labels, transcript.inventory, pause_cost, self.filler_cost)
+        pieces = (score_columns(mixtures.log_likelihoods(x), self.filler_misfit)[0] for x in features.split(PIECE))
+        scores = torch.cat(list(pieces)).numpy()
+        scores[np.ix_(lulls.numpy(), [state.column for state in (*topology.pause, *topology.filler)])] = 0.0
+        return Evidence(scores, np.zeros(len(scores), np.float32), topology, self.time(1), self.tolerance)
