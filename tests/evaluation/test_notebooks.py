@@ -1,0 +1,66 @@
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+NOTEBOOKS = Path(__file__).parents[2] / "notebooks"
+
+
+@pytest.fixture
+def execute(tmp_path, monkeypatch):
+    """Run a notebook with some of its parameters replaced, and give what it printed and how many pictures it drew."""
+    for name in ("SEGNET_CACHE", "IPYTHONDIR", "JUPYTER_RUNTIME_DIR"):
+        monkeypatch.setenv(name, str(tmp_path / name))
+
+    def run(name, **parameters):
+        notebook = nbformat.read(NOTEBOOKS / f"{name}.ipynb", as_version=4)
+        [cell] = [cell for cell in notebook.cells if "parameters" in cell.metadata.get("tags", ())]
+        cell.source += "".join(f"\n{key} = {value!r}" for key, value in parameters.items())
+        NotebookClient(notebook, timeout=900, startup_timeout=300, resources={"metadata": {"path": tmp_path}}).execute()
+        outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+        pictures = sum("image/png" in output.get("data", ()) for output in outputs)
+        return "".join(output.get("text", "") for output in outputs), pictures
+
+    return run
+
+
+def percentages(text):
+    return [float(number) for number in re.findall(r"([\d.]+)%", text)]
+
+
+def test_notebooks_are_stored_without_outputs():
+    notebooks = [nbformat.read(path, as_version=4) for path in NOTEBOOKS.glob("*.ipynb")]
+    assert len(notebooks) == 4
+    assert not any(cell.get("outputs") or cell.get("execution_count") for each in notebooks for cell in each.cells)
+
+
+def test_quick_start(execute, tmp_path):
+    text, pictures = execute("1_quick_start")
+    assert pictures == 1
+    assert "articulation_rate" in text
+    assert '"baker"' in (tmp_path / "out/quick_start/demo_00.TextGrid").read_text("utf-8")
+    assert (tmp_path / "out/quick_start/scores/report.html").exists()
+
+
+def test_classic_methods_on_a_user_s_files(execute, corpus):
+    text, pictures = execute("2_classic_methods", AUDIO=str(max(corpus.rglob("*.flac"))), LABELLED=str(corpus))
+    assert pictures == 8
+    assert len(percentages(text)) == 9
+    assert min(percentages(text)) > 30
+
+
+def test_training(execute, tmp_path):
+    mlp, tcn = ["model.epochs=1", "model.epoch_steps=20", "model.pool=4"], ["model.steps=3", "model.batch_seconds=4"]
+    text, _ = execute("3_training", SHORT_MLP=mlp, SHORT_TCN=tcn)
+    assert "fine-tuned phone F1" in text
+    assert len((tmp_path / "out/training/sweep/ranking.csv").read_text().splitlines()) == 3
+    assert "hidden:" in (tmp_path / "out/training/sweep/best.yaml").read_text()
+
+
+def test_learned_band_edges_beat_fixed_ones(execute):
+    text, pictures = execute("4_learning_band_edges", STEPS=100)
+    fixed, learned = percentages(text)
+    assert pictures == 1
+    assert learned > fixed + 2
