@@ -145,17 +145,25 @@ def start_up(material: Material, methods: list[str]) -> None:
 
 
 def arithmetic(material: Material, methods: list[str]) -> None:
-    load, square = material.one_file(600), torch.randn(1536, 1536)
+    load = material.one_file(600)
     with one_core():
-        limit = 2 * len(square) ** 3 / timed(lambda: square @ square)
+        limit = _arithmetic_limit()
         rows = [_breakdown(name, load.files[0], limit, material.folder()) for name in methods if name in ("tcn", "mlp")]
     stages = ["Reading", "Matrix products", "FFTs", "Other tensor work", "Decoding", "Writing"]
     limit_title = f"Share of the core's {limit / 1e9:.0f} GFLOP/s"
     print_table(["", "MFLOP for 1 s of audio", limit_title, "The same, inside matrix products", *stages], rows)
 
 
+def _arithmetic_limit() -> float:
+    """Return the core's FLOP/s on a large product or convolution, whichever of torch's two libraries is faster."""
+    square, kernel = torch.randn(1536, 1536), torch.randn(256, 256, 1, 3).to(memory_format=torch.channels_last)
+    frames = torch.randn(1, 256, 1, 8002).to(memory_format=torch.channels_last)
+    product = 2 * len(square) ** 3 / timed(lambda: square @ square)
+    return max(product, 2 * kernel.numel() * 8000 / timed(lambda: torch.conv2d(frames, kernel)))
+
+
 def _breakdown(name: str, audio: Path, limit: float, out: Path) -> Row:
-    """Count the arithmetic of a method's matrix products, and time each stage. `limit` is a large product's rate."""
+    """Count the arithmetic of a method's matrix products, and time each stage."""
     segmenter = Segmenter(build_method(name), "cpu")
     samples, annotation = io.read_audio(audio, peers.RATE), segmenter(audio)
     with FlopCounterMode(display=False) as counter:
