@@ -21,16 +21,16 @@ classes:
   O: {ipa: o}
   U: {ipa: [u, ʊ]}
 
-# The first rule that fits a pair, in either order, is taken. An inventory's own come before the general ones, and may
+# The first rule that fits a pair is taken. An inventory's own come before the general ones, and may
 # name its labels. Cut-offs are in Hz, and a threshold is 1 unless given.
 rules:
   russian:
     # A vowel with a voiced consonant, where the filter is not the usual one.
-    - {loud: y yy, quiet: v, highpass: 250, stage: 3, gap: 0.0272}
+    - {loud: y yy, quiet: v, quiet_first: true, highpass: 250, stage: 3, gap: 0.0272}
     - {loud: I, quiet: l ll, highpass: 250, stage: 3, gap: 0.0272}
-    - {loud: U, quiet: l v, highpass: 250, stage: 3, gap: 0.0272}
-    - {loud: U, quiet: b d g, highpass: 250, threshold: 0.5, stage: 3, gap: 0.0272}
-    - {loud: U, quiet: m, highpass: 750, stage: 3, gap: 0.0272}
+    - {loud: U, quiet: l v, quiet_first: true, highpass: 250, stage: 3, gap: 0.0272}
+    - {loud: U, quiet: b d g, quiet_first: true, highpass: 250, threshold: 0.5, stage: 3, gap: 0.0272}
+    - {loud: U, quiet: m, quiet_first: true, highpass: 750, stage: 3, gap: 0.0272}
     - {loud: I, quiet: voiced_stop, highpass: 3500, threshold: 0.5, stage: 3, gap: 0.0272}
     - {loud: I, quiet: v vv nasal, highpass: 3500, stage: 3, gap: 0.0272}
     # Table 1. Which of the two is the louder, and which л is soft, was measured on training speech.

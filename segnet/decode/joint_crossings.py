@@ -17,7 +17,7 @@ _MAX_STRETCH = 5  # times a phone's share of the recording
 _JOIN_BONUS = 5.0
 _NEIGHBOURS = 5  # each phone's level is held against those of so many that follow
 _UNEVENNESS_WEIGHT = 1.5
-_SLOWEST = 2.5  # times the usual lengths, as in a word said with care
+_SLOWEST = 2.0  # times the usual lengths, as in a word said with care
 
 
 class _Gains(NamedTuple):

@@ -20,9 +20,9 @@ _FEATURES = [field.name for field in fields(Phone)]
 class Rule:
     """`loud` and `quiet` each name classes or labels, between spaces. The cut-offs are in Hz, and 0 is no filter.
 
-    The boundary is where the amplitude crosses `threshold` times its RMS nearby. The other fields are for the search
-    from left to right, which places those of an earlier `stage` first, and none within `gap` of the last. A quiet phone
-    goes on through further dips that come within `dips`.
+    The boundary is where the amplitude crosses `threshold` times its RMS nearby. The two may come in either order,
+    unless `quiet_first`. The other fields are for the search from left to right, which places the boundaries of an
+    earlier `stage` first, and none within `gap` of the last. A quiet phone takes in dips that come within `dips`.
     """
 
     loud: str
@@ -30,6 +30,7 @@ class Rule:
     highpass: float = 0.0
     lowpass: float = 0.0
     threshold: float = 1.0
+    quiet_first: bool = False
     stage: int = 0
     gap: Seconds = 0.0
     dips: Seconds = 0.0
@@ -83,6 +84,7 @@ class RuleTable:
                 Crossing(rule, self.filters.index((rule.highpass, rule.lowpass)), falls)
                 for rule in rules
                 for falls, loud, quiet in ((True, first, second), (False, second, first))
+                if not (falls and rule.quiet_first)
                 if self.is_among(loud, rule.loud, inventory) and self.is_among(quiet, rule.quiet, inventory)
             )
             self._found[key] = next(fitting, None)

@@ -7,15 +7,15 @@ from pathlib import Path
 from segnet.errors import SegnetError
 from segnet.io.files import PathLike, naming
 from segnet.io.formats.common import parse_lines
-from segnet.io.inventories import load_inventory
+from segnet.io.inventories import load_inventory, unquoted
 from segnet.io.limits import MAX_DICTIONARY_BYTES, MAX_PHONES_IN_WORD, MAX_PRONUNCIATIONS
 from segnet.io.text import read_text
 from segnet.phonetics import Inventory, Manner
 from segnet.phonetics.dictionary import Dictionary, Pronunciation, normalise
 
 _VARIANT = re.compile(r"(?<=.)\(\d+\)$")
-_PROBABILITY = re.compile(r"\d*[.,]\d+(?:e-?\d+)?|[01]|\de-\d+", re.IGNORECASE)
-_TABLE_ROW = re.compile(r"[^\s,;]+ ?[,;]\s*[^\s\d]")  # as a spreadsheet saves it
+_PROBABILITY = re.compile(r"(?:\d*[.,]\d+|\d)(?:e[-+]?\d+)?", re.IGNORECASE)
+_CELL_SEPARATOR = re.compile(r"[^\s,;]+ ?([,;])(?!\d{3})")  # as a spreadsheet saves it; `1,000` is a word
 _COMMENT = re.compile(r"\s#\s.*")
 _PROSODY = frozenset("ˈˌ.‿-'")
 
@@ -39,7 +39,7 @@ def read_entries(
     if str(inventory).lower() != "auto":
         inventory = load_inventory(inventory, encoding=encoding)
     with naming(Path(path)):
-        rows = list(parse_lines(text, _parse_line, comments=(";;;", "# ", "##")))
+        rows = list(parse_lines(text, _parse_line))
         known = load_inventory(inventory, (phone for _, _, phones in rows for phone in phones))
         entries: dict[str, list[Pronunciation]] = {word: [] for word, _, _ in rows}
         for word, _, phones in sorted(rows, key=lambda row: -row[1]):
@@ -59,8 +59,9 @@ def _parse_line(line: str) -> tuple[str, float, list[str]] | None:
     if not line.strip("#,;\t "):
         return None
     line = _COMMENT.sub("", line)
-    if _TABLE_ROW.match(line):
-        line = re.sub("[,;]", "\t", line)
+    line = unquoted(line)
+    if separator := _CELL_SEPARATOR.match(line):
+        line = line.replace(separator[1], "\t")
     word, *rest = line.split("\t", 1) if "\t" in line else line.split(maxsplit=1)
     phones = split_phones("".join(rest))
     numbers = next((index for index, field in enumerate(phones) if not _PROBABILITY.fullmatch(field)), len(phones))

@@ -13,6 +13,7 @@ from segnet.phonetics import ENGLISH_PHONES, INVENTORIES, Inventory, Manner, Pho
 
 _INHERIT = "inherit"
 _ENTRY = re.compile(r"(\S+?)(?:\s*[,;]\s*|\s+)([^\s,;]+)[,;]*(?:\s+#.*)?")
+_QUOTED_CELL = re.compile(r'(?<![^,;\t])"([^"]*)"(?![^,;\t])')
 _OTHER_NAMES = {"trill": "tap", "flap": "tap", "plosive": "stop", "pause": "silence", "diphthong": "vowel"}
 _OTHER_NAMES |= dict.fromkeys(("glide", "liquid", "lateral", "semivowel"), "approximant")
 
@@ -24,6 +25,11 @@ def load_inventory(name: PathLike | Inventory, labels: Iterable[str] = (), encod
     path = Path(name)
     is_name = str(name).lower() in ("auto", *INVENTORIES) or (str(name).isalpha() and not path.exists())
     return choose_inventory(str(name) if is_name else _read_inventory(path, encoding), labels)
+
+
+def unquoted(line: str) -> str:
+    """Drop the quotes that a spreadsheet puts around a cell."""
+    return _QUOTED_CELL.sub(r"\1", line)
 
 
 def _read_inventory(path: Path, encoding: str | None) -> Inventory:
@@ -42,7 +48,7 @@ def _read_inventory(path: Path, encoding: str | None) -> Inventory:
 
 
 def _parse_line(line: str) -> tuple[str, Phone | Inventory]:
-    entry = _ENTRY.fullmatch(line[:1000])
+    entry = _ENTRY.fullmatch(unquoted(line[:1000]))
     if entry is None:
         raise SegnetError(f"cannot read {line[:40]!r}; write a label, then its IPA or broad class")
     label, meaning = entry.groups()

@@ -17,6 +17,7 @@ from segnet.phonetics.pronouncer import Pronouncer
 from segnet.phonetics.transcript import WORD_BREAK
 
 _TIMIT_SAMPLES = re.compile(r"\A\s*(?:0\s+[1-9]\d{3,}|\d+\s+[1-9]\d{4,})\s+(?=\S)")
+_TYPED_UMLAUT = re.compile(r"(?<=[ln])u:(?=e?[1-5])", re.IGNORECASE)
 _PINYIN_SAMPLE = 2000  # characters
 
 
@@ -53,7 +54,7 @@ class TranscriptReader:
             raise SegnetError(f"the transcript is over {MAX_TRANSCRIPT_BYTES // MEGABYTE} MB; split the recording")
         language = self._language or self._infer_language(text)
         dictionary = self._dictionary or (EnglishDictionary() if language is ENGLISH else None)
-        return Pronouncer(dictionary, language)(text)
+        return Pronouncer(dictionary, language)(_TYPED_UMLAUT.sub("ü", text) if language is PINYIN else text)
 
     def parse_phones(self, text: str) -> Transcript:
         """Turn phone labels into a transcript. A `|` parts two words."""

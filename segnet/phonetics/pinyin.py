@@ -40,7 +40,7 @@ def split_pinyin(word: str) -> tuple[str, ...]:
 
     `zhuang1` and `zhuāng` both give `zh w a1 ng`: the tone goes on the final, as a digit.
     """
-    text = unicodedata.normalize("NFD", word.lower()).replace("u\u0308", "v").replace("u:", "v")
+    text = unicodedata.normalize("NFD", word.lower()).replace("u\u0308", "v")
     spellings = re.findall(f"[a-z][{_TONE_MARKS}]?[0-5]?|'", text)
     if "".join(spellings) != text:
         return ()
