@@ -14,3 +14,11 @@ def data():
     if not os.environ.get("SEGNET_DATA"):
         pytest.skip("needs real speech: set SEGNET_DATA")
     return Path(os.environ["SEGNET_DATA"])
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_cache(tmp_path_factory):
+    """Keep the tests out of the user's cache, and the user's cache out of the tests."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SEGNET_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield

@@ -19,7 +19,7 @@ from segnet.evaluation import Comparison
 from segnet.evaluation.report import render_report
 from segnet.inference.devices import choose_devices
 from segnet.io import Outputs
-from segnet.models.weights import serialise_weights
+from segnet.models.weights import load_weights, serialise_weights
 from segnet.training.run import Run, Trained
 
 RESULTS = ("model.safetensors", "metrics.json", "config.yaml", "report.html")
@@ -45,7 +45,7 @@ def run(config: DictConfig) -> float:
     trained: Trained = recipe(training, **keys)
 
     metrics = {"score": trained.score, "seconds": round(time.perf_counter() - began, 1), **trained.metrics}
-    about = {"data": _describe_data(training), "licence": config.licence, "started_from": _name(config.weights)}
+    about = {"data": _describe_data(training), "licence": config.licence} | _ancestry(config)
     weights = replace(trained.weights, about=about | trained.weights.about)
 
     def write(name: str, content: bytes) -> None:
@@ -87,9 +87,15 @@ def _describe_data(training: Run) -> list[dict[str, Any]]:
     ]
 
 
-def _name(weights: str | None) -> str | None:
-    """Weights get passed on, so they do not tell where on a user's disk their ancestors were."""
-    return weights and Path(weights).name
+def _ancestry(config: DictConfig) -> dict[str, Any]:
+    """Name the weights that these start from or were taught by, without their folder. Their licence carries over."""
+    about = {}
+    for role, weights in (("taught_by", config.model.get("teacher")), ("started_from", config.weights)):
+        if weights:
+            about[role] = Path(weights).name
+            if licence := config.licence or load_weights(weights).about.get("licence"):
+                about["licence"] = licence
+    return about
 
 
 def _report(trained: Trained) -> bytes:

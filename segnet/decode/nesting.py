@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from segnet.annotation import Interval, Seconds, Tier
 
-SNAP: Seconds = 0.04
-"""An edge of speech or of a syllable moves at most this far to meet a phone boundary."""
+OUTWARDS: Seconds = 0.04
+INWARDS: Seconds = 0.015
+"""How far an edge of speech may move to meet a phone boundary. One further in more likely ends the first phone."""
 SHORTEST_PHONE: Seconds = 0.01
 
 
@@ -42,7 +43,8 @@ def snap_speech(speech: Edges, boundaries: Edges, duration: Seconds) -> Edges:
         return speech
     near = boundaries.take(nearest(speech.times, boundaries.times))
     gaps = np.diff(speech.times, prepend=-np.inf, append=np.inf)
-    reach = np.minimum(SNAP, np.minimum(gaps[1:], gaps[:-1]) / 3)
+    outwards = (near.times > speech.times) == (np.arange(len(speech.times)) % 2 == 1)
+    reach = np.minimum(np.where(outwards, OUTWARDS, INWARDS), np.minimum(gaps[1:], gaps[:-1]) / 3)
     moves = (np.abs(near.times - speech.times) <= reach) & (speech.times > 0) & (speech.times < duration)
     return Edges(np.where(moves, near.times, speech.times), np.where(moves, near.confidences, speech.confidences))
 

@@ -1,12 +1,13 @@
 """The nine classes of a candidate boundary, and the best path through them when there is no transcript."""
 
 from enum import IntEnum
-from itertools import pairwise, product
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
-from segnet.annotation import Interval, Seconds, Tier
+from segnet.annotation import Seconds, Tier
+from segnet.decode.nesting import Edges
 from segnet.decode.viterbi import best_path
 from segnet.phonetics import Inventory, Manner, syllabify
 
@@ -87,14 +88,8 @@ def find_phones(
     kinds = np.r_[path[:1], np.r_[path, Kind.IS][cuts + 1]]
     # Between two boundaries in a row there is no candidate to give the class. So short a sound is a consonant.
     labels = [LABELS[kind] if kind < len(INSIDE) else LABELS[Kind.IC] for kind in kinds.tolist()]
-    labels[0] *= bool(path[0] < len(INSIDE))
-    edges = pairwise(
-        zip([0.0, *times[cuts].tolist(), duration], [1.0, *np.exp(totals[1][cuts]).round(3).tolist(), 1.0], strict=True)
-    )
-    return Tier(
-        "phones",
-        (
-            Interval(start, end, label, None, (a, b))
-            for ((start, a), (end, b)), label in zip(edges, labels, strict=True)
-        ),
-    )
+    if path[0] >= len(INSIDE):
+        labels[0] = ""
+    edges = Edges(np.r_[0, times[cuts], duration], np.r_[1, np.exp(totals[1][cuts]), 1])
+    starts = np.arange(len(labels))
+    return Tier("phones", edges.intervals(starts, starts + 1, labels))

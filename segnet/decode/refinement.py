@@ -14,6 +14,8 @@ from segnet.phonetics import Inventory, syllabify
 
 SHORTEST_PHONE: Seconds = 0.015
 SHORTEST_PAUSE: Seconds = 0.02
+LEAST_PROBABILITY = 1e-3
+"""So that no one candidate can rule a class out."""
 
 
 class Options(NamedTuple):
@@ -41,17 +43,18 @@ def choose_in_order(edges: Sequence[Options], gaps: Sequence[Seconds]) -> list[i
 class Refiner:
     """Scores each edge by the candidate that it moves to, and each phone by the candidates inside it.
 
-    An edge moves at most `reach` seconds, at `move_cost` nats a second, or stays where no candidate is for
-    `stay_cost`. The candidates inside a phone count by `inside_weight`. A pause may open before a syllable or a
-    consonant, for `pause_cost`. `floor` is the most that one candidate can hold against a class, in nats.
+    An edge moves at most `reach` seconds, under a Gaussian prior of deviation `spread` (None is no prior), or stays
+    where no candidate is for `stay_cost` nats. The candidates inside a phone count by `inside_weight`. A pause may open
+    before a syllable or a consonant, for `pause_cost`. A boundary's class is often mistaken, and a stop has a boundary
+    inside it, so every class is lent the share `confusion` of a candidate's probability of being any boundary.
     """
 
     reach: Seconds
-    move_cost: float
+    spread: Seconds | None
     stay_cost: float
     inside_weight: float
     pause_cost: float
-    floor: float
+    confusion: float
 
     def __call__(
         self, phones: Tier, inventory: Inventory, times: NDArray, log_posteriors: NDArray, duration: Seconds
@@ -59,7 +62,8 @@ class Refiner:
         """Refine `phones` with the candidates at `times`, whose `log_posteriors` are (9, candidates)."""
         if not len(phones):
             return phones
-        scores = np.logaddexp(log_posteriors.astype(np.float64), -self.floor)
+        posteriors = np.exp(log_posteriors.astype(np.float64))
+        scores = np.log(posteriors + self.confusion * posteriors[len(INSIDE) :].sum(axis=0) + LEAST_PROBABILITY)
         totals = np.pad(self.inside_weight * scores[: len(INSIDE)].cumsum(axis=1), ((0, 0), (1, 0)))
         sides = edge_sides(phones, inside_kinds(phones, inventory))
         onsets = {syllable.start for syllable in syllabify(phones, inventory)}
@@ -91,7 +95,7 @@ class Refiner:
         first, here, last = np.searchsorted(times, (time - self.reach, time, time + self.reach))
         at_file_edge = time <= 0 or time >= duration
         near = np.arange(first, first if at_file_edge else last)
-        moves = self.move_cost * np.abs(times[near] - time)
+        moves = 0.5 * np.square((times[near] - time) / (self.spread or np.inf))
         closing, opening = totals[before, near], -totals[after, near + 1]
         stay = totals[before, here] - totals[after, here] - self.stay_cost
         ends = starts = np.append(times[near], time)

@@ -67,11 +67,11 @@ class CandidateFeatures(nn.Module):
     def __init__(
         self,
         bands: Sequence[Sequence[float]] = PAPER_BANDS,
-        cutoff: float = 40.0,
+        cutoff: float = 35.0,
         contour: str = "flux",
         threshold: float = 0.0,
         rise: int = 10,
-        stretch: int | None = 30,
+        stretch: int | None = 44,
         depth: float = 60.0,
         trainable: bool = False,
     ) -> None:

@@ -31,7 +31,9 @@ def length_mask(x: Tensor, lengths: Tensor) -> Tensor:
 
 
 def mask_padding(x: Tensor, lengths: Tensor, value: float = 0.0) -> Tensor:
-    """Overwrite the padding of `x` (batch, ..., time)."""
+    """Return `x` (batch, ..., time) with `value` in its padding. If it has none, the result may be `x` itself."""
+    if _is_full(x, lengths):
+        return x
     return torch.where(length_mask(x, lengths), x, value)
 
 
@@ -39,18 +41,16 @@ def extend_edges(x: Tensor, lengths: Tensor, before: int, after: int) -> Tensor:
     """Pad `x` (batch, ..., time) by repeating each item's own first and last values, over its padding too."""
     if x.shape[-1] == 0:
         return functional.pad(x, (before, after))
-    index = (lengths - 1).clamp(min=0).view(-1, *[1] * (x.ndim - 1)).expand(*x.shape[:-1], 1)
-    last = x.gather(-1, index)
-    body = torch.where(length_mask(x, lengths), x, last)
     shape = x.shape[:-1]
+    last = x.gather(-1, (lengths - 1).clamp(min=0).view(-1, *[1] * (x.ndim - 1)).expand(*shape, 1))
+    body = x if _is_full(x, lengths) else torch.where(length_mask(x, lengths), x, last)
     return torch.cat([body[..., :1].expand(*shape, before), body, last.expand(*shape, after)], dim=-1)
 
 
 def remove_offset(waveforms: Tensor, lengths: Tensor) -> Tensor:
     """Subtract each item's mean from `waveforms` (batch, samples), so that zeros beyond its ends make no step."""
-    mask = length_mask(waveforms, lengths)
-    mean = torch.where(mask, waveforms, 0.0).sum(-1, keepdim=True) / lengths.clamp(min=1)[:, None]
-    return torch.where(mask, waveforms - mean, 0.0)
+    mean = mask_padding(waveforms, lengths).sum(-1, keepdim=True) / lengths.clamp(min=1)[:, None]
+    return mask_padding(waveforms - mean, lengths)
 
 
 def split_frames(x: Tensor, width: int, hop: int) -> Tensor:
@@ -63,6 +63,11 @@ def pad_batch(items: list[Tensor]) -> tuple[Tensor, Tensor]:
     """Stack items (..., time) of unequal length into a batch (batch, ..., time) with its lengths."""
     lengths = [item.shape[-1] for item in items]
     batch = items[0].new_zeros(len(items), *items[0].shape[:-1], max(lengths))
-    for row, item in zip(batch, items, strict=True):
-        row[..., : item.shape[-1]] = item
+    for index, item in enumerate(items):
+        batch[index, ..., : item.shape[-1]] = item
     return batch, torch.tensor(lengths, device=batch.device)
+
+
+def _is_full(x: Tensor, lengths: Tensor) -> bool:
+    """Say whether a batch is known to have no padding, as a long recording's chunks have. A GPU is never asked."""
+    return lengths.device.type == "cpu" and min(lengths.tolist(), default=0) >= x.shape[-1]

@@ -2,10 +2,14 @@
 
 import torch
 from torch import Tensor, nn
+from torch.nn import functional
 from torchaudio.functional import melscale_fbanks
 
 from segnet.dsp.frames import frame_count, mask_padding, remove_offset, split_frames
 from segnet.dsp.level import speech_level
+
+CACHED_SAMPLES = 2**17
+"""A CPU transforms frames in blocks of about this size, which stay in its cache."""
 
 
 class MelPower(nn.Module):
@@ -28,17 +32,25 @@ class MelPower(nn.Module):
         window = torch.hann_window(width)
         filters = melscale_fbanks(width // 2 + 1, low, high, bands, sample_rate)
         self.register_buffer("window", window / window.norm(), persistent=False)
-        # One column for each real and each imaginary part, so that the product also sums their squares.
-        self.register_buffer("filters", (filters / filters.sum(0)).T.repeat_interleave(2, dim=1), persistent=False)
+        self.register_buffer("filters", (filters / filters.sum(0)).T.contiguous(), persistent=False)
 
     def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
+        return self.transform(remove_offset(waveforms, lengths), lengths)
+
+    def transform(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
+        """Do as `forward` does, for waveforms that `remove_offset` has been applied to."""
         counts = frame_count(lengths, self.hop)
         if waveforms.shape[-1] == 0:
             return waveforms.new_zeros(len(waveforms), len(self.filters), 0), counts
-        frames = split_frames(remove_offset(waveforms, lengths), len(self.window), self.hop)
+        frames = split_frames(waveforms, len(self.window), self.hop)
+        block = CACHED_SAMPLES // frames[:, 0].numel() + 1 if frames.is_cpu else frames.shape[1]
         with torch.autocast(waveforms.device.type, enabled=False):  # half precision cannot hold the range of powers
-            parts = torch.view_as_real(torch.fft.rfft(frames * self.window)).flatten(-2)
-            return mask_padding(self.filters @ parts.square().mT, counts), counts
+            powers = torch.cat([self._powers(part) for part in frames.split(block, dim=1)], dim=1)
+        return mask_padding(powers.mT, counts), counts
+
+    def _powers(self, frames: Tensor) -> Tensor:
+        squares = torch.view_as_real(torch.fft.rfft(frames * self.window)).square()
+        return functional.linear(squares[..., 0] + squares[..., 1], self.filters)
 
 
 class LocalLogNorm(nn.Module):

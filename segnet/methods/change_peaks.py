@@ -16,7 +16,7 @@ from segnet.methods.framed import FramedMethod, check_range
 
 
 class ChangePeaks(FramedMethod):
-    """Cuts at the peaks of `change` over `span`, and leaves empty what is less than `pause` decibels above the background.
+    """Cuts at the peaks of `change` over `span`. What is under `pause` decibels above the background stays empty.
 
     Envelopes are floored `depth` decibels below the nearby speech, and the change is averaged over `smoothing`.
     """

@@ -58,7 +58,7 @@ class MlpMethod(Method):
     def panels(self, curves: Curves) -> Curves:
         posteriors = np.exp(curves["posteriors"]) * curves["candidate"]
         return {
-            "log envelopes": curves["envelopes"],
+            "log envelopes, from the lowest band": curves["envelopes"],
             "KL distance": np.exp(curves["kl"]),
             "P(boundary)": posteriors[4:].sum(axis=0),
         }

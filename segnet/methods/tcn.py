@@ -128,7 +128,7 @@ class TcnMethod(Method):
         probabilities = {
             f"P({head})" if head == "speech" else f"P({head} boundary)": _sigmoid(curves[head]) for head in shown
         }
-        return probabilities | {"broad class posteriors": np.exp(curves["manner"])}
+        return probabilities | {f"posteriors: {', '.join(Manner)}": np.exp(curves["manner"])}
 
 
 def _sigmoid(logits: NDArray) -> NDArray:

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 
 from segnet.dsp.envelopes import PAPER_BANDS, BandEnvelopes
-from segnet.dsp.frames import mask_padding
+from segnet.dsp.frames import mask_padding, remove_offset
 from segnet.dsp.mel import LocalLogNorm, MelPower
 from segnet.dsp.spectral import Flatness, KLDistance, SpectralEntropy, SpectralFlux
 from segnet.errors import SegnetError, suggest
@@ -39,8 +39,9 @@ class FrontEnd(nn.Module):
 
     def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor, Tensor]:
         """Return the fine and the coarse features (batch, size, frames), and each item's count of fine frames."""
-        fine, counts = self.fine_norm(*self.fine(waveforms, lengths))
-        coarse, _ = self.coarse_norm(*self.coarse(waveforms, lengths))
+        waveforms = remove_offset(waveforms, lengths)
+        fine, counts = self.fine_norm(*self.fine.transform(waveforms, lengths))
+        coarse, _ = self.coarse_norm(*self.coarse.transform(waveforms, lengths))
         if self.envelopes is not None:
             logs, _ = self.fine_norm(self.envelopes(waveforms, lengths)[0].square(), counts)
             levelled = torch.exp(2 * logs)

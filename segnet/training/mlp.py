@@ -24,7 +24,7 @@ from segnet.phonetics import Inventory
 from segnet.training.augment import Augmentation
 from segnet.training.data import Pool, SpeechData
 from segnet.training.fit import fit
-from segnet.training.run import Run, Trained
+from segnet.training.run import Run, Trained, check_positive
 from segnet.training.scenes import Batch, Example, Scenes, share_out
 from segnet.training.task import Case, DetectorTask
 from segnet.training.timeline import Marks, Steps
@@ -52,6 +52,7 @@ def train_mlp(
 ) -> Trained:
     """Train on the phones of every source of `run`. The keys are those of `configs/model/mlp.yaml`."""
     settings = dict(locals(), run=None)
+    check_positive(hidden=hidden, epochs=epochs, epoch_steps=epoch_steps, batch_seconds=batch_seconds, pool=pool)
     torch.manual_seed(run.seed)
     start = load_weights(run.weights, "mlp") if run.weights else None
     config = dict(start.config) if start else {"features": features, "hidden": hidden}

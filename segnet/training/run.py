@@ -11,6 +11,7 @@ import torch
 
 from segnet.annotation import Annotation
 from segnet.corpora import Corpus, Utterance
+from segnet.errors import SegnetError
 from segnet.io import Outputs
 from segnet.models.weights import Weights
 
@@ -58,3 +59,10 @@ class Trained:
     score: float
     metrics: dict[str, Any] = field(default_factory=dict)
     labelled: tuple[tuple[Utterance, Annotation], ...] = ()
+
+
+def check_positive(**keys: float | None) -> None:
+    """Refuse a recipe's key that counts or measures something, and is set but not above zero."""
+    for name, value in keys.items():
+        if value is not None and (not isinstance(value, int | float) or value <= 0):
+            raise SegnetError(f"model.{name}={value}: give a number above 0")

@@ -1,6 +1,6 @@
 """What the detectors' Lightning modules share: validation by pooled F1, and the choice of thresholds."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import astuple, dataclass, replace
 from typing import Any
 
@@ -34,7 +34,7 @@ class DetectorTask(lightning.LightningModule):
     Of a very large set of `cases`, an even sample is used.
     """
 
-    def __init__(self, cases: Sequence[Case], thresholds: dict[str, Sequence[float]]) -> None:
+    def __init__(self, cases: Sequence[Case], thresholds: Mapping[str, Sequence[float]]) -> None:
         super().__init__()
         seconds = sum(case.utterance.annotation.duration for case in cases if case.utterance.annotation)
         self.cases, self.thresholds = cases[:: 1 + int(seconds / LONGEST_VALIDATION)], thresholds

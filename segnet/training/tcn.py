@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import torch
 
@@ -15,15 +15,17 @@ from segnet.models.weights import Weights, load_weights
 from segnet.training.augment import Augmentation
 from segnet.training.data import Pool, SpeechData
 from segnet.training.fit import fit
-from segnet.training.run import Run, Source, Trained
+from segnet.training.run import Run, Source, Trained, check_positive
 from segnet.training.scenes import Example, Scenes, share_out
 from segnet.training.task import Case
 from segnet.training.tcn_targets import TcnTargets, convention_of, head_tiers, no_speech_targets
-from segnet.training.tcn_task import TcnTask
+from segnet.training.tcn_task import Schedule, TcnTask
 from segnet.training.teacher import Teacher
 
 EPOCH_STEPS = 250
 VALIDATIONS = 5
+SPEECH_THRESHOLD = 0.3
+THRESHOLDS = [step / 5 for step in range(-11, 2)]
 
 
 def train_tcn(
@@ -43,43 +45,42 @@ def train_tcn(
 ) -> Trained:
     """Train on every source of `run`, from its weights if it has any. `configs/model/tcn.yaml` explains the keys."""
     settings = dict(locals(), run=None)
+    check_positive(steps=steps, batch_seconds=batch_seconds, pool=pool)
     torch.manual_seed(run.seed)
     start = load_weights(run.weights, "wav2vec2" if encoder else "tcn") if run.weights else None
     model, frozen, config = _build(start, network, encoder)
     frozen = frozen and frozen.to(run.frozen_dtype)
-    tutor = Teacher(teacher, run.frozen_dtype) if teacher else None
-    examples = [example for source in run.sources for example in _examples(source, tutor)]
-    heads = {head for example in examples for head in example.targets.heads} | set(
-        start.decoding["thresholds"] if start else ()
-    )
+    # The starting weights are their own teacher, so that the convention which a corpus lacks is not forgotten.
+    examples = _examples(run, teacher or run.weights)
+    cases = [case for source in run.sources for case in _cases(source)]
     conventions = {convention_of(source.train) for source in run.sources if source.train.inventory}
     convention = max(conventions, default=start.decoding["convention"] if start else "phonemic")
 
     steps = steps or _default_steps(sum(example.duration for example in examples) / batch_seconds, start is not None)
     epochs = math.ceil(steps / EPOCH_STEPS)
-    cases = [case for source in run.sources for case in _cases(source)]
-    task = TcnTask(
-        model,
-        frozen,
-        config,
-        [head for head in BINARY_HEADS if head in heads],
-        convention,
-        cases,
-        steps,
-        learning_rate or (5e-4 if start else 4e-3),
-        weight_decay,
-        masking,
-    )
+    schedule = Schedule(steps, learning_rate or (5e-4 if start else 4e-3), weight_decay)
+    task = TcnTask(model, frozen, config, convention, cases, _thresholds(examples, cases, start), schedule, masking)
     scenes = Scenes(examples, no_speech_targets(), Augmentation(**augment), TCN.hop, batch_seconds, run.seed)
-    batches = (
-        Pool(scenes, pool, task.features, ("tcn", config["network"]["features"], config.get("encoder")))
-        if pool
-        else scenes
-    )
+    key = ("tcn", config["network"]["features"], config.get("encoder"))
+    batches = Pool(scenes, pool, task.features, key) if pool else scenes
     data = SpeechData(batches, len(task.cases), math.ceil(steps / epochs), loaders)
+    # An encoder is slow, so it hears the validation audio only once, at the end.
     fit(task, data, run, epochs, settings, validate_every=epochs + 1 if frozen else math.ceil(epochs / VALIDATIONS))
     trained = task.conclude()
     return replace(trained, metrics=trained.metrics | {"steps": steps})
+
+
+def _thresholds(examples: list[Example], cases: list[Case], start: Weights | None) -> dict[str, list[float]]:
+    """Return the thresholds to try for each trained head. One that no case can judge keeps the threshold it had."""
+    stored = start.decoding["thresholds"] if start else {}
+    trained = {head for example in examples for head in cast(TcnTargets, example.targets).heads}
+    judged = {head for case in cases for head in case.references}
+    tried = {
+        head: [SPEECH_THRESHOLD] if head == "speech" else THRESHOLDS
+        for head in BINARY_HEADS
+        if head in {*trained, *stored}
+    }
+    return tried | {head: [value] for head, value in stored.items() if head not in judged}
 
 
 def _build(
@@ -102,7 +103,12 @@ def _default_steps(steps_per_pass: float, fine_tuning: bool) -> int:
     return min(max(round(40 * steps_per_pass), least), most)
 
 
-def _examples(source: Source, teacher: Teacher | None) -> list[Example]:
+def _examples(run: Run, teacher_weights: str | None) -> list[Example]:
+    teacher = Teacher(teacher_weights, run.frozen_dtype) if teacher_weights else None
+    return [example for source in run.sources for example in _source_examples(source, teacher)]
+
+
+def _source_examples(source: Source, teacher: Teacher | None) -> list[Example]:
     corpus, examples = source.train, []
     convention = convention_of(corpus)
     for utterance in corpus.utterances:

@@ -1,9 +1,9 @@
 """The Lightning module of `tcn` and `wav2vec2`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, cast
 
-import numpy as np
 import torch
 from torch import Tensor
 from torch.nn import functional
@@ -20,18 +20,28 @@ from segnet.phonetics import Manner
 from segnet.training.scenes import IGNORE, Batch
 from segnet.training.task import Case, DetectorTask
 
-LOSS_WEIGHTS = {"speech": 1.0, "syllable": 2.0, "phonemic": 4.0, "acoustic": 4.0, "manner": 0.4, "english": 0.2}
+LOSS_WEIGHTS = {"speech": 1.5, "syllable": 3.0, "phonemic": 4.0, "acoustic": 4.0, "manner": 0.4, "english": 0.2}
 OTHER_LOSS_WEIGHT = 0.08
-THRESHOLDS = np.arange(-2.2, 0.3, 0.2).round(1).tolist()
 CLOSURE, STOP, AFFRICATE = (list(Manner).index(each) for each in (Manner.CLOSURE, Manner.STOP, Manner.AFFRICATE))
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The learning rate warms up to `peak`, then falls linearly to zero at `steps`."""
+
+    steps: int
+    peak: float
+    weight_decay: float
+
+    def rate(self, step: int) -> float:
+        return self.peak * max(0.0, min((step + 1) / min(100, self.steps / 10), 1 - step / self.steps))
 
 
 class TcnTask(DetectorTask):
     """Trains every head at once, each on the frames that have a target for it.
 
-    The convolutions learn by Muon, which needs far fewer steps than Adam, and the rest by AdamW. The learning rate
-    warms up, then falls linearly to zero at `steps`. `masking` is the share of input bands, and of the encoder's
-    channels, that is hidden from each scene.
+    The convolutions learn by Muon, and the rest by AdamW. `masking` is the share of input bands that may be hidden
+    from a scene; twice that share of the encoder's channels always is.
     """
 
     def __init__(
@@ -39,19 +49,17 @@ class TcnTask(DetectorTask):
         network: TCN,
         encoder: FrozenEncoder | None,
         config: dict[str, Any],
-        heads: Sequence[str],
         convention: str,
         cases: Sequence[Case],
-        steps: int,
-        learning_rate: float,
-        weight_decay: float,
+        thresholds: Mapping[str, Sequence[float]],
+        schedule: Schedule,
         masking: float,
     ) -> None:
-        super().__init__(cases, {head: [0.0] if head == "speech" else THRESHOLDS for head in heads})
+        super().__init__(cases, thresholds)
         self.automatic_optimization = False
         self.network, self.config, self.convention = network.train(), config, convention
         self.frozen = [encoder]  # in a list, to keep it out of checkpoints
-        self.steps, self.learning_rate, self.weight_decay, self.masking = steps, learning_rate, weight_decay, masking
+        self.schedule, self.masking = schedule, masking
 
     def features(self, waveforms: Tensor, lengths: Tensor) -> Batch:
         """Compute all of the network's input that has no weights to learn."""
@@ -66,7 +74,7 @@ class TcnTask(DetectorTask):
         matrices = [module.weight for module in self.network.modules() if isinstance(module, Convolution)]
         others = [each for each in self.network.parameters() if not any(each is matrix for matrix in matrices)]
         return [
-            torch.optim.Muon(matrices, weight_decay=self.weight_decay, adjust_lr_fn="match_rms_adamw"),
+            torch.optim.Muon(matrices, weight_decay=self.schedule.weight_decay, adjust_lr_fn="match_rms_adamw"),
             torch.optim.AdamW(others, betas=(0.9, 0.98), weight_decay=0.0),
         ]
 
@@ -78,8 +86,7 @@ class TcnTask(DetectorTask):
             encoded = encoded * functional.dropout(fine.new_ones(len(fine), 1, encoded.shape[-1]), 2 * self.masking)
         loss = _loss(self.network.classify(fine, coarse, batch["counts"], encoded), batch)
         self.manual_backward(loss)
-        step = self.current_epoch * self.trainer.num_training_batches + index
-        rate = self.learning_rate * max(0.0, min((step + 1) / min(100, self.steps / 10), 1 - step / self.steps))
+        rate = self.schedule.rate(self.current_epoch * int(self.trainer.num_training_batches) + index)
         for optimizer in cast(list, self.optimizers()):
             optimizer.param_groups[0]["lr"] = rate
             optimizer.step()

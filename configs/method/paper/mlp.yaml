@@ -6,8 +6,8 @@ kind_weight: 1.0
 haste: 0.0
 refinement:
   reach: 0.1
-  move_cost: 0.0
+  spread: null
   stay_cost: 30.0
   inside_weight: 1.0
   pause_cost: 0.0
-  floor: 20.0
+  confusion: 0.0

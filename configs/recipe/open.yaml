@@ -1,0 +1,24 @@
+# @package _global_
+# The bundled open weights. corpus.root is the folder of the development data that docs/models.md lists.
+# First: python scripts/synthesise_speech.py DATA/synthetic --extra 600
+defaults:
+  - override /model: tcn
+  - override /corpus: mix
+
+licence: CC BY 4.0
+trainer:
+  precision: bf16-mixed
+corpus:
+  parts:  # there is no teacher, so the aligners' boundaries are learned as they are
+    synthetic: {layout: textgrid, folder: synthetic, share: 3, validation: 0}
+    arctic: {layout: textgrid, folder: arctic, share: 3, validation: 0}
+    ljspeech: {layout: textgrid, folder: ljspeech, share: 1, validation: 0.2}
+    festvox_ru: {layout: festival, folder: festvox_ru/train, share: 1.5, validation: 0.1}
+    ami: {layout: rttm, folder: ami/train, share: 0.7, validation: 0}
+model:
+  steps: 4000
+  augment:
+    speed: 0.2
+    noise: 0.5
+    snr: [-5, 28]
+    noise_folder: ${corpus.root}/noise/train
