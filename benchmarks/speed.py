@@ -4,6 +4,7 @@ Speeds are in times real time, with start-up left out. Run it on a machine that 
 """
 
 import math
+import multiprocessing
 import platform
 import re
 import shutil
@@ -12,6 +13,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import torch
@@ -103,6 +105,7 @@ def cores(material: Material, methods: list[str]) -> None:
                 one, every = (material.speed(build_method(name), load, cores) for cores in (1, count))
                 gpu = f"{material.speed(build_method(name), load, count, 'cuda'):,.0f}" if has_gpu else "no GPU"
                 yield [f"`{name}`, {title}", f"{one:,.0f}", f"{every:,.0f}", f"{every / one:.2f}", gpu]
+        yield ["What the hardware allows: copies of one loop that share nothing", "", "", f"{_scaling(count):.2f}", ""]
 
     print_table(["", "One core", f"{count} cores", "Ratio (target for a folder on two: 1.7)", "CUDA"], rows())
 
@@ -152,6 +155,19 @@ def arithmetic(material: Material, methods: list[str]) -> None:
     stages = ["Reading", "Matrix products", "FFTs", "Other tensor work", "Decoding", "Writing"]
     limit_title = f"Share of the core's {limit / 1e9:.0f} GFLOP/s"
     print_table(["", "MFLOP for 1 s of audio", limit_title, "The same, inside matrix products", *stages], rows)
+
+
+def _scaling(count: int) -> float:
+    """Return what `count` processes get done against one. Two hardware threads of one core give well under 2."""
+    with multiprocessing.get_context("fork").Pool(count, torch.set_num_threads, [1]) as pool:
+        alone, together = (timed(partial(pool.map, _busy, range(copies), 1)) for copies in (1, count))
+    return count * alone / together
+
+
+def _busy(_: int) -> None:
+    square = torch.randn(256, 256)
+    for _ in range(500):
+        (square @ square).relu().sum(0).tolist()
 
 
 def _arithmetic_limit() -> float:
