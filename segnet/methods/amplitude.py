@@ -34,6 +34,7 @@ _HIGHEST_SILENCE = 0.03  # in power, as a share of the peak, however loud the no
 _EDGE_PAUSE: Seconds = 0.03  # at either end of a recording, this much silence is a pause
 _WEAK_EDGE_PAUSE: Seconds = 0.12  # unless the phone there may be almost silent itself
 _UNKNOWN_LENGTH: Seconds = 0.4
+_PLOTTED = {(0.0, 0.0): "no filter", (0, 500): "under 500 Hz", (500, 0): "over 500 Hz", (1500, 0): "over 1500 Hz"}
 
 
 class Amplitude(FramedMethod):
@@ -104,9 +105,8 @@ class Amplitude(FramedMethod):
         return self._annotate(intervals, [len(labels) for labels in said], duration, transcript, misfit, reason)
 
     def panels(self, curves: Curves) -> Curves:
-        titles = {(0, 0): "no filter", (0, 500): "under 500 Hz", (500, 0): "over 500 Hz", (1500, 0): "over 1500 Hz"}
         bands = zip(self.rules.filters, curves["power"], strict=True)
-        return {f"amplitude, {titles[key]} (dB)": decibels(np.sqrt(band)) for key, band in bands if key in titles}
+        return {f"amplitude, {_PLOTTED[key]} (dB)": decibels(np.sqrt(band)) for key, band in bands if key in _PLOTTED}
 
     def _speech_frames(self, curves: Curves, phones: list[Phone]) -> NDArray[np.intp]:
         """Return the frames that are in no pause."""
