@@ -3,14 +3,12 @@
 import sys
 import traceback
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
 from segnet.errors import SegnetError, SegnetWarning
-
-LISTED_FAILURES = 10
 
 show_tracebacks = ContextVar("show_tracebacks", default=False)
 
@@ -80,6 +78,11 @@ class Failures:
         report(f"error: {message}" if str(name) in message else f"error: {name}: {message}")
         self.names.append(str(name))
 
+    def add_all(self, problems: Iterable[SegnetError]) -> None:
+        """Report errors whose messages begin with their files' names."""
+        for problem in problems:
+            self.add(str(problem).partition(": ")[0], problem)
+
     @contextmanager
     def catch(self, name: object) -> Iterator[None]:
         """Count bad input met in the block as a failure of the file `name`."""
@@ -91,11 +94,14 @@ class Failures:
     def finish(self) -> None:
         """End the command with a summary and a bad exit status, if any file failed."""
         if self.names:
-            listed, rest = ", ".join(self.names[:LISTED_FAILURES]), len(self.names) - LISTED_FAILURES
-            more = f" and {rest} more" if rest > 0 else ""
-            raise SegnetError(f"{count(len(self.names), 'file')} failed: {listed}{more}")
+            raise SegnetError(f"{count(len(self.names), 'file')} failed: {listed(self.names)}")
 
 
 def count(number: int, noun: str) -> str:
     """Write "1 file" or "2 files"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(names: Sequence[str], most: int = 10) -> str:
+    """Write "a, b and 3 more"."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")

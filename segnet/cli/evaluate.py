@@ -12,9 +12,9 @@ from omegaconf import DictConfig
 from segnet import __version__, io
 from segnet.annotation import Annotation
 from segnet.cli import sweeps
-from segnet.cli.console import Failures, count, progress, report
+from segnet.cli.console import Failures, count, listed, progress, report
 from segnet.cli.labelled import LabelFolder
-from segnet.cli.references import References, hypothesis_folders, listed, load_references, only_kind
+from segnet.cli.references import References, hypothesis_folders, load_references, only_kind
 from segnet.errors import SegnetError, suggest
 from segnet.evaluation import Comparison
 from segnet.evaluation.report import render_report

@@ -9,7 +9,7 @@ from omegaconf import DictConfig
 import segnet
 from segnet import io
 from segnet.cli.commands import TEXT_KEYS
-from segnet.cli.console import Failures, count, progress, report
+from segnet.cli.console import Failures, count, listed, progress, report
 from segnet.cli.partners import find_partners, partner_kind, report_spare
 from segnet.cli.settings import choice, load_method, method_settings, plain, whole_number
 from segnet.errors import SegnetError, suggest
@@ -39,8 +39,7 @@ def run(config: DictConfig) -> None:
     labeller = _labeller(config)
 
     failures = Failures()
-    for problem in problems:
-        failures.add(str(problem).partition(": ")[0], problem)
+    failures.add_all(problems)
     tasks = _tasks(config, recordings, shard, shards, failures)
     workforce = Workforce(method, devices, workers, config.precision, config.batch_seconds)
     durations, skipped = [], 0
@@ -134,10 +133,8 @@ def _review(labeller: Labeller, recordings: list[io.Recording]) -> None:
         worst = f"{doubted[0].key} ({doubted[0].doubt})"
         report(f"warning: low confidence in {count(len(doubted), 'file')}, worst {worst}; see {out / review.TO_CHECK}")
     if words := sorted({word for note in notes for word in note.unknown_words}):
-        listed = ", ".join(words[:5]) + (", …" if words[5:] else "")
-        report(
-            f"warning: {count(len(words), 'word')} not in the dictionary ({listed}); see {out / review.UNKNOWN_WORDS}"
-        )
+        some = listed(words, 5)
+        report(f"warning: {count(len(words), 'word')} not in the dictionary ({some}); see {out / review.UNKNOWN_WORDS}")
 
 
 def _length(seconds: float) -> str:

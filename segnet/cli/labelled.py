@@ -72,8 +72,7 @@ def names_a_method() -> bool:
 def list_recordings(source: str, encoding: str | None, failures: Failures) -> dict[str, io.Recording]:
     """Find the recordings of `input` by key, and count those that cannot be used as failures."""
     recordings, problems = io.find_recordings(source, encoding)
-    for problem in problems:
-        failures.add(str(problem).partition(": ")[0], problem)
+    failures.add_all(problems)
     return {recording.key: recording for recording in recordings}
 
 

@@ -9,7 +9,7 @@ from omegaconf import DictConfig
 
 from segnet import io
 from segnet.annotation import Annotation, Tier
-from segnet.cli.console import Failures, count, report
+from segnet.cli.console import Failures, count, listed, report
 from segnet.cli.labelled import LabelFolder, list_recordings
 from segnet.cli.sweeps import is_sweeping
 from segnet.corpora.assembly import KINDS, fitted
@@ -85,10 +85,6 @@ def phone_inventory(
             raise
         warn(f"no syllables or manners can be told from the phones of {error}")
         return None
-
-
-def listed(keys: list[str], most: int = 10) -> str:
-    return ", ".join(keys[:most]) + (f" and {len(keys) - most} more" if len(keys) > most else "")
 
 
 def _find_audio(config: DictConfig, failures: Failures) -> dict[str, io.Recording]:

@@ -10,7 +10,7 @@ from hydra.utils import get_method
 from omegaconf import DictConfig
 
 from segnet import io
-from segnet.cli.console import count, progress, report
+from segnet.cli.console import count, listed, progress, report
 from segnet.cli.settings import choice, plain
 from segnet.corpora import Corpus, Utterance
 from segnet.corpora.assembly import LeftOutWarning, UnusableCorpusError
@@ -99,5 +99,4 @@ def _facts(corpus: Corpus, infos: list[io.AudioInfo]) -> dict[str, str]:
 def _tally(values: Iterable[str]) -> str:
     """List the commonest values, each with the number of files that have it."""
     counts = Counter(values)
-    listed = ", ".join(f"{value} ({count(number, 'file')})" for value, number in counts.most_common(_LISTED))
-    return listed + (f" and {len(counts) - _LISTED:,} more" if len(counts) > _LISTED else "")
+    return listed([f"{value} ({count(number, 'file')})" for value, number in counts.most_common()], _LISTED)

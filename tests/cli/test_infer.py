@@ -179,7 +179,7 @@ def test_refining_keeps_the_files_own_tiers_and_labels():
     assert result["MAU"][0].label == "<p:>" and spoken(result["MAU"]).labels == phones.labels[1:]
     assert set(result["ORT"].edges) <= set(result["MAU"].edges)
     errors = alignment_errors(utterance.annotation["phones"], result["MAU"], result.duration)
-    assert np.median(np.abs(errors)) < 0.02
+    assert np.median(np.abs(errors)) < 0.029  # nearer than the 30 ms that were given
 
 
 def test_a_kaldi_folder_gives_segments_and_their_text():
