@@ -67,6 +67,7 @@ def example(stage, share):
     frames = int(share * 200)
     generator = torch.Generator().manual_seed(frames)
     bands = (0.3 * torch.randn(6, frames, generator=generator)).cumsum(-1).sigmoid() + 0.01
+    bands *= 0.55 - 0.5 * torch.cos(torch.arange(frames) / 9)  # swells, from a quiet start
     return bands if takes == "bands" else bands[0].clone()
 
 

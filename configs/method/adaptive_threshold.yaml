@@ -16,10 +16,11 @@ descent: 0.02          # a boundary is where this share of the fall to the valle
 min_syllable: 0.032    # of two boundaries nearer than this, the first goes
 shift: 0.004           # boundaries and nuclei are moved so much earlier, for the lag of the filters
 noise_window: 1.5      # pauses: the noise floor is the lowest level within so long
-pause_emphasis: 0.92   # pre-emphasis of that level
-pause_noise: 1.4       # a pause is under so many times the noise amplitude,
+pause_emphasis: 0.9    # for that level, each sample loses this share
+pause_lag: 6           #   of the one so many samples before
+pause_noise: 1.3       # a pause is under so many times the noise amplitude,
 pause_peak: 0.045      #   plus this share of the way up to the peak
-speech_noise: 2.4      # and speech must pass so many times the noise somewhere
+speech_noise: 2        # and speech must pass so many times the noise somewhere
 min_pause: 0.22        # shorter pauses are filled
 min_speech: 0.04       # then shorter speech is dropped
 nuclei: false          # also write each syllable's nucleus, as a point tier

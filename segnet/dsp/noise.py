@@ -8,9 +8,10 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor, nn
 
-from segnet.dsp.frames import mask_padding
+from segnet.dsp.frames import length_mask, mask_padding
 from segnet.dsp.short_time import SILENCE
-from segnet.dsp.sliding import sliding_max, sliding_mean, sliding_min
+from segnet.dsp.sliding import sliding_max, sliding_mean
+from segnet.dsp.support import suits_compiled
 
 FAINTEST = 2**-16
 """Sound that never passes this amplitude is not speech: it is within the rounding of 16-bit audio."""
@@ -36,13 +37,13 @@ class NoiseFloor(nn.Module):
         self.memory, self.lookahead, self.radius = memory, lookahead, radius
 
     def forward(self, power: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
-        smooth = sliding_mean(power, lengths, self.radius)
-        heard = sliding_min(power, lengths, self.radius + 1) > SILENCE
-        ahead = min(self.lookahead, self.memory)
-        minima = -_window_max(-torch.where(heard, smooth, 0.0), self.memory, 0, outside=0.0)  # 0 unless all is heard
-        lowest = -_window_max(-torch.where(heard, smooth, _HUGE), self.memory, ahead, outside=-_HUGE)
+        inside, smooth = length_mask(power, lengths), sliding_mean(power, lengths, self.radius)
+        edge, ahead = self.radius + 1, min(self.lookahead, self.memory)
+        heard = inside & (_window_min(torch.where(inside, power, _HUGE), edge, edge, _HUGE) > SILENCE)
+        minima = _window_min(smooth * heard, self.memory, 0, outside=0.0)  # 0 unless the whole window is heard
+        lowest = _window_min(torch.where(heard, smooth, _HUGE), self.memory, ahead, _HUGE)
         floor = torch.maximum(_window_max(minima, 0, ahead, outside=0.0), lowest)
-        return mask_padding(torch.where(floor < _HUGE, floor, smooth).clamp(min=SILENCE), lengths), lengths
+        return torch.where(floor < _HUGE, floor, smooth).clamp(min=SILENCE) * inside, lengths
 
 
 class RunningPeak(nn.Module):
@@ -58,8 +59,9 @@ class RunningPeak(nn.Module):
         self.memory, self.lookahead, self.radius = memory, lookahead, radius
 
     def forward(self, x: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
-        held = sliding_min(x, lengths, self.radius)
-        return mask_padding(_window_max(held, self.memory, self.lookahead, outside=0.0), lengths), lengths
+        inside = length_mask(x, lengths)
+        held = _window_min(torch.where(inside, x, _HUGE), self.radius, self.radius, _HUGE) * inside
+        return _window_max(held, self.memory, self.lookahead, outside=0.0) * inside, lengths
 
 
 class Thresholds(nn.Module):
@@ -80,7 +82,7 @@ class Thresholds(nn.Module):
         super().__init__()
         self.terms, self.limit, self.peak = terms, limit, peak or RunningPeak()
 
-    def forward(self, level: Tensor, lengths: Tensor, noise: Tensor | float = 0.01) -> tuple[Tensor, Tensor]:
+    def forward(self, level: Tensor, lengths: Tensor, noise: Tensor | float = FAINTEST) -> tuple[Tensor, Tensor]:
         rise = (self.peak(level, lengths)[0] - noise).clamp(min=0)
         each = [(times * noise + share * rise).clamp(max=self.limit * times * noise) for times, share in self.terms]
         return mask_padding(torch.stack(each, dim=1), lengths), lengths
@@ -92,7 +94,19 @@ def amplitude(power: Tensor) -> Tensor:
 
 
 def _window_max(x: Tensor, before: int, after: int, outside: float) -> Tensor:
+    """Return the largest value from `before` frames back to `after` on, with `outside` beyond the tensor's ends."""
     frames, radius = x.shape[-1], (before + after) // 2
+    if suits_compiled(x):
+        from scipy.ndimage import maximum_filter1d  # slow to import, and the default method does without
+
+        size = before + after + 1
+        return torch.from_numpy(
+            maximum_filter1d(x.detach().numpy(), size, -1, None, "constant", outside, before - size // 2)
+        )
     padded = nn.functional.pad(x, (before, after), value=outside)
     y = sliding_max(padded, torch.full((len(x),), padded.shape[-1], device=x.device), radius)
     return torch.maximum(y.narrow(-1, radius, frames), y.narrow(-1, before + after - radius, frames))
+
+
+def _window_min(x: Tensor, before: int, after: int, outside: float) -> Tensor:
+    return -_window_max(-x, before, after, -outside)

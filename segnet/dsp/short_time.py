@@ -46,27 +46,42 @@ def measure_frames(
     return torch.where((position < counts.view(shape)) & (last >= 0), values.gather(-1, index), 0.0), counts
 
 
-class ShortTimeEnergy(nn.Module):
+class _FrameMeasure(nn.Module):
+    """Something measured in each frame of `width` samples, `hop` apart."""
+
+    def __init__(self, width: int, hop: int) -> None:
+        super().__init__()
+        self.width, self.hop = width, hop
+
+    def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
+        return measure_frames(waveforms, lengths, self.width, self.hop, self.measure)
+
+    def measure(self, frames: Tensor) -> Tensor:
+        """Turn frames (batch, frames, width) into (batch, [channels,] frames)."""
+        raise NotImplementedError
+
+
+class ShortTimeEnergy(_FrameMeasure):
     """The energy of each frame, (batch, frames), as the power of a steady signal that has it.
 
     `kind` says what is averaged: the `square` of the samples, their `absolute` value, or the `log` of their square.
-    The last two heed loud samples less. `emphasis` is the coefficient of a pre-emphasis within the frame.
+    The last two heed loud samples less. Within the frame, each sample first loses `emphasis` times the one `lag`
+    before it. That weakens hum, and with a lag of a few samples it spares the vowels.
     """
 
     KINDS = ("square", "absolute", "log")
 
-    def __init__(self, width: int = 256, hop: int = 256, kind: str = "square", emphasis: float = 0.0) -> None:
-        super().__init__()
+    def __init__(
+        self, width: int = 256, hop: int = 256, kind: str = "square", emphasis: float = 0.0, lag: int = 1
+    ) -> None:
+        super().__init__(width, hop)
         if kind not in self.KINDS:
             raise SegnetError(f"'{kind}' is not a kind of energy; {suggest(str(kind), self.KINDS)}")
-        self.width, self.hop, self.kind, self.emphasis = width, hop, kind, emphasis
+        self.kind, self.emphasis, self.lag = kind, emphasis, lag
 
-    def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
-        return measure_frames(waveforms, lengths, self.width, self.hop, self._measure)
-
-    def _measure(self, frames: Tensor) -> Tensor:
+    def measure(self, frames: Tensor) -> Tensor:
         if self.emphasis:
-            frames = torch.sub(frames[..., 1:], frames[..., :-1], alpha=self.emphasis)
+            frames = torch.sub(frames[..., self.lag :], frames[..., : -self.lag], alpha=self.emphasis)
         frames = _centre(frames)
         if self.kind == "square":
             return torch.linalg.vector_norm(frames, dim=-1).square() / frames.shape[-1]
@@ -77,45 +92,37 @@ class ShortTimeEnergy(nn.Module):
         return (squares + least).log().mean(-1).exp()
 
 
-class TeagerEnergy(nn.Module):
+class TeagerEnergy(_FrameMeasure):
     """The mean of x[n]² − x[n + 1] · x[n − 1] in each frame, (batch, frames), and never below zero."""
 
     def __init__(self, width: int = 256, hop: int = 64) -> None:
-        super().__init__()
-        self.width, self.hop = width, hop
+        super().__init__(width, hop)
 
-    def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
-        return measure_frames(waveforms, lengths, self.width, self.hop, self._measure)
-
-    def _measure(self, frames: Tensor) -> Tensor:
+    def measure(self, frames: Tensor) -> Tensor:
         x = _centre(frames)
         return torch.addcmul(x[..., 1:-1].square(), x[..., 2:], x[..., :-2], value=-1).mean(-1).clamp(min=0)
 
 
-class ZeroCrossingRate(nn.Module):
+class ZeroCrossingRate(_FrameMeasure):
     """The share of each frame's neighbouring samples that differ in sign, (batch, frames).
 
     A count has no gradient. With `softness` above 0 the sign becomes a tanh, that wide in units of the frame's RMS.
     """
 
     def __init__(self, width: int = 256, hop: int = 256, softness: float = 0.0) -> None:
-        super().__init__()
-        self.width, self.hop, self.softness = width, hop, softness
+        super().__init__(width, hop)
+        self.softness = softness
 
-    def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
-        return measure_frames(waveforms, lengths, self.width, self.hop, self._soft if self.softness else self._hard)
-
-    def _hard(self, frames: Tensor) -> Tensor:
-        signs = _centre(frames).detach().sign_()
+    def measure(self, frames: Tensor) -> Tensor:
+        frames = _centre(frames)
+        if self.softness:
+            signs = torch.tanh(frames * (frames.square().mean(-1, keepdim=True) + SILENCE).rsqrt() / self.softness)
+        else:
+            signs = frames.detach().sign_()
         return torch.diff(signs).abs_().sum(-1) / (2 * (self.width - 1))
 
-    def _soft(self, frames: Tensor) -> Tensor:
-        frames = _centre(frames)
-        signs = torch.tanh(frames * (frames.square().mean(-1, keepdim=True) + SILENCE).rsqrt() / self.softness)
-        return torch.diff(signs).abs().mean(-1) / 2
 
-
-class BandPower(nn.Module):
+class BandPower(_FrameMeasure):
     """The power in bands of each frame's Hamming-windowed spectrum, (batch, bands, frames).
 
     A band is a range of bins, (first, one past the last), and by default each bin is a band. Powers are scaled so
@@ -126,8 +133,7 @@ class BandPower(nn.Module):
     bands: Tensor
 
     def __init__(self, width: int = 256, hop: int = 128, bands: list[tuple[int, int]] | None = None) -> None:
-        super().__init__()
-        self.width, self.hop = width, hop
+        super().__init__(width, hop)
         window = torch.hamming_window(width)
         self.register_buffer("window", window * (2 / width / window.square().sum()).sqrt(), persistent=False)
         bins = torch.arange(width // 2 + 1)
@@ -136,10 +142,7 @@ class BandPower(nn.Module):
         parts = bins.repeat_interleave(2)[:, None]  # real and imaginary
         self.register_buffer("bands", ((parts >= first) & (parts < end)).float(), persistent=False)
 
-    def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
-        return measure_frames(waveforms, lengths, self.width, self.hop, self._measure)
-
-    def _measure(self, frames: Tensor) -> Tensor:
+    def measure(self, frames: Tensor) -> Tensor:
         spectra = torch.fft.rfft((_centre(frames) if self.feels_offset else frames) * self.window)
         with full_precision(frames):
             return (torch.view_as_real(spectra).flatten(-2).square() @ self.bands).mT

@@ -9,7 +9,7 @@ from torch import Tensor
 
 from segnet.annotation import Annotation, Interval, Seconds, Tier
 from segnet.dsp.noise import FAINTEST, amplitude
-from segnet.dsp.short_time import ShortTimeEnergy, ZeroCrossingRate
+from segnet.dsp.short_time import ShortTimeEnergy, ZeroCrossingRate, measure_frames
 from segnet.dsp.sliding import sliding_mean
 from segnet.methods.base import Curves
 from segnet.methods.framed import check_range
@@ -25,20 +25,29 @@ class EnergyZcr(SpeechMethod):
     decoder_keys = (*SpeechMethod.decoder_keys, "unvoiced_crossings")
 
     def __init__(
-        self, *, energy: str, emphasis: float, unvoiced_crossings: float, voicing_smoothing: Seconds, **shared: Any
+        self,
+        *,
+        energy: str,
+        emphasis: float,
+        emphasis_lag: int,
+        unvoiced_crossings: float,
+        voicing_smoothing: Seconds,
+        **shared: Any,
     ) -> None:
         super().__init__(**shared)
         check_range(0, 1, emphasis=emphasis, voicing_smoothing=voicing_smoothing)
         check_range(0, self.sample_rate, unvoiced_crossings=unvoiced_crossings)
-        self.energy = ShortTimeEnergy(self.width, self.hop, energy, emphasis)
+        check_range(1, self.width // 2, emphasis_lag=emphasis_lag)
+        self.energy = ShortTimeEnergy(self.width, self.hop, energy, emphasis, int(emphasis_lag))
         self.crossings = ZeroCrossingRate(self.width, self.hop)
         self.unvoiced_crossings, self.voicing_smoothing = unvoiced_crossings, self.radius(voicing_smoothing)
         self.context += voicing_smoothing
 
     def measure(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
-        power, counts = self.energy(waveforms, lengths)
-        rate, _ = self.crossings(waveforms, lengths)
-        return torch.stack([power, rate * self.sample_rate], dim=1), counts
+        def both(frames: Tensor) -> Tensor:  # in one pass over the audio
+            return torch.stack([self.energy.measure(frames), self.crossings.measure(frames) * self.sample_rate], dim=1)
+
+        return measure_frames(waveforms, lengths, self.width, self.hop, both)
 
     def judge(self, measures: Tensor, lengths: Tensor) -> dict[str, Tensor]:
         power, crossings = measures.unbind(1)

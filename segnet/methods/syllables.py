@@ -45,6 +45,7 @@ class SyllableMethod(FramedMethod):
         peak_window: Seconds,
         noise_window: Seconds,
         pause_emphasis: float,
+        pause_lag: int,
         pause_noise: float,
         pause_peak: float,
         speech_noise: float,
@@ -65,6 +66,7 @@ class SyllableMethod(FramedMethod):
         check_range(0, 60, min_speech=min_speech, min_pause=min_pause, depth=depth)
         check_range(1, 1000, pause_noise=pause_noise, speech_noise=speech_noise)
         check_range(0.01, 60, peak_window=peak_window, noise_window=noise_window, exponent=exponent)
+        check_range(1, self.width // 2, pause_lag=pause_lag)
         self.exponent, self.shift, self.nuclei, self.trainable = exponent, shift, nuclei, trainable
         self.min_speech, self.min_pause = min_speech, min_pause
         span, click = self.frames(peak_window), self.radius(CLICK)
@@ -77,7 +79,7 @@ class SyllableMethod(FramedMethod):
             self.frames(peak_radius), depth, self.frames(min_syllable), both_sides, descent, span
         )
 
-        self.energy = ShortTimeEnergy(self.width, self.hop, emphasis=pause_emphasis)
+        self.energy = ShortTimeEnergy(self.width, self.hop, emphasis=pause_emphasis, lag=int(pause_lag))
         self.noise = NoiseFloor(self.frames(noise_window), self.frames(noise_window), click)
         terms = [(pause_noise, pause_peak), (speech_noise, 0.0)]
         self.thresholds = Thresholds(terms, peak=RunningPeak(span, span, click))

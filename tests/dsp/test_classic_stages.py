@@ -17,8 +17,8 @@ def batch_of(x):
     return x[None], torch.tensor([x.shape[-1]])
 
 
-def apply(module, x, *, gradient=False):
-    y, _ = module.double()(*batch_of(torch.tensor(x, dtype=torch.float64, requires_grad=gradient)))
+def apply(module, x, *, gradient=False, **more):
+    y, _ = module.double()(*batch_of(torch.tensor(x, dtype=torch.float64, requires_grad=gradient)), **more)
     return y[0].detach().numpy()
 
 
@@ -140,13 +140,14 @@ def test_gradients_are_those_of_finite_differences(module, x):
 
 def test_group_delay_is_scipys_of_the_windowed_root_cepstrum():
     frames, scale = 2048, 8
-    contour = 1.5 + np.sin(np.arange(frames) / 11) * np.cos(np.arange(frames) / 37)
+    angles = np.linspace(0, np.pi, frames + 1)
+    contour = 1.5 + 0.5 * np.cos(76 * angles) + 0.5 * np.cos(42 * angles)
     lags = frames // scale
-    causal = np.fft.irfft(np.r_[contour, contour[-1]])[:lags] * np.cos(np.pi / 2 * np.arange(lags) / lags) ** 2
+    causal = np.fft.irfft(contour)[:lags] * np.cos(np.pi / 2 * np.arange(lags) / lags) ** 2
     causal[0] /= 2
     _, expected = signal.group_delay((causal, 1), frames)
-    found = apply(dsp.MinimumPhaseDelay(scale, 400), contour)
-    assert found[500:-500] == pytest.approx(expected[500:-500] / lags, abs=0.05 * abs(found[500:-500]).max())
+    found = apply(dsp.MinimumPhaseDelay(scale, 400), contour[:-1])
+    assert found[500:-500] == pytest.approx(expected[500:-500] / lags, abs=0.03 * abs(found[500:-500]).max())
 
 
 def test_noise_floor_follows_a_step_at_once_and_passes_under_speech_and_over_silence():
@@ -162,11 +163,17 @@ def test_lookahead_bounds_what_is_seen(module):
     assert apply(module, CONTOUR[:100])[:92] == pytest.approx(apply(module, CONTOUR)[:92])
 
 
+@pytest.mark.parametrize("module", [dsp.NoiseFloor(30, 7), dsp.NoiseFloor(9, 40), dsp.RunningPeak(5, 8)], ids=str)
+def test_both_paths_of_the_windows_agree(module):
+    x = np.r_[CONTOUR[:60], np.zeros(20), CONTOUR[60:]]
+    assert apply(module, x) == pytest.approx(apply(module, x, gradient=True))
+
+
 def test_a_click_is_no_peak_and_thresholds_are_rabiner_and_samburs():
     level = np.ones(60)
     level[10:20], level[40] = 51, 1000
-    assert apply(dsp.Thresholds(), level)[:, 30] == pytest.approx([1 + 0.03 * 50, 5 + 0.15 * 50])
-    assert apply(dsp.Thresholds(limit=2), level)[:, 30] == pytest.approx([2, 10])
+    assert apply(dsp.Thresholds(), level, noise=1.0)[:, 30] == pytest.approx([1 + 0.03 * 50, 5 + 0.15 * 50])
+    assert apply(dsp.Thresholds(limit=2), level, noise=1.0)[:, 30] == pytest.approx([2, 10])
 
 
 def test_density_of_a_case_worked_by_hand():

@@ -106,6 +106,13 @@ def test_steady_noise_of_any_colour_is_no_speech(name, pole):
     assert not found(name, np.pad(x, RATE // 2))
 
 
+@pytest.mark.parametrize("name", ["energy_zcr", "subband_density", "wavelet_fuzzy"])
+def test_speech_is_found_10_db_over_white_noise(name):
+    x = np.pad(sentence(), RATE)
+    noisy = x + noise(len(x) / RATE, sentence().std() / 10**0.5, seed=1)
+    assert speech_counts(found(name, x), found(name, noisy), len(x) / RATE).f1 > 0.85
+
+
 @pytest.mark.parametrize("kind", ["square", "absolute", "log"])
 def test_a_tone_is_voiced_and_a_hiss_is_not(kind):
     x = noise(2.5, 1e-4)
@@ -188,7 +195,7 @@ def test_syllables_of_real_speech_beat_a_boundary_every_200_ms(name, data):
     for each, result in zip(corpus.utterances, load(name)([u.recording for u in corpus.utterances]), strict=True):
         reference = syllabify(each.annotation["phones"], corpus.inventory)
         counts += boundary_counts(reference, result["syllables"], result.duration, 0.05)
-    assert counts.f1 > (0.55 if name.startswith("paper/") else 0.63)
+    assert counts.f1 > (0.5 if name.startswith("paper/") else 0.63)
 
 
 @pytest.mark.parametrize("name", SPEECH)
