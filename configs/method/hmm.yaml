@@ -6,4 +6,4 @@ pause_cost: 5.0 # nats, for a pause between two words
 split_cost: 25.0 # nats, for a pause between two phones where the words are not known
 filler_cost: 150.0 # nats, for a stretch of speech or music that is not in the transcript
 filler_misfit: 3.5 # nats for each frame of such a stretch
-tolerance: 3.7 # nats a frame under the best state's score, at which confidence is a half
+tolerance: 2.8 # nats a frame under the best state's score, at which a long file's confidence is a half

@@ -10,7 +10,7 @@ from segnet.annotation import Annotation, Interval, Seconds, Tier
 from segnet.decode.beam import Scores, beam_search, shortest_path
 from segnet.decode.confidence import confidence, judge
 from segnet.decode.edges import Timing, settle_edges
-from segnet.decode.graph import UNKNOWN, Graph, Topology, build_graph
+from segnet.decode.graph import UNKNOWN, Graph, Topology, Unit, build_graph
 from segnet.errors import SegnetError
 from segnet.phonetics import Transcript, syllabify
 
@@ -19,9 +19,9 @@ from segnet.phonetics import Transcript, syllabify
 class Evidence:
     """What a model makes of one recording, for the sounds of one transcript.
 
-    `scores` (frames, columns) are log scores against the model's own best guess, so at most zero. `boundary`
-    (frames,) is earned by starting a sound at a frame, and frames are `step` apart. `tolerance` is the shortfall
-    for each frame at which a phone is as likely wrong as right. With `timing`, the edges get a second look.
+    `scores` (frames, columns) are log scores against the model's own best guess, so at most zero. `boundary` (frames,)
+    is earned by starting a sound at a frame, and frames are `step` apart. `tolerance` is the shortfall for each frame
+    at which a long run of phones is as likely wrong as right. With `timing`, the edges get a second look.
     """
 
     scores: Scores
@@ -70,17 +70,18 @@ def force_align(evidence: Evidence, transcript: Transcript, duration: Seconds) -
     owners = path.graph.owners[path.states]
     starts = np.flatnonzero(np.diff(owners, prepend=-1))
     units = [path.graph.units[owner] for owner in owners[starts]]
-    times = [*_edge_times(evidence, path, starts, [unit.label for unit in units]), duration]
+    times = [*_edge_times(evidence, path, starts, units), duration]
     fit = evidence.scores[np.arange(len(owners)), path.columns]
     misfits = (-np.add.reduceat(fit, starts) / np.diff(starts, append=len(fit)) / evidence.tolerance).tolist()
 
     spoken = [index for index, unit in enumerate(units) if unit.label]
-    phones = Tier("phones", (Interval(times[i], times[i + 1], units[i].label, confidence(misfits[i])) for i in spoken))
+    phones = Tier(
+        "phones", (Interval(times[i], times[i + 1], units[i].label, confidence([misfits[i]])) for i in spoken)
+    )
     words = []
     for word, group in groupby(spoken, key=lambda index: units[index].word):
         members = list(group)
-        misfit = sum(misfits[index] for index in members) / len(members)
-        sure = confidence(misfit) if transcript.words[word].pronunciations else 0.0
+        sure = confidence([misfits[index] for index in members]) if transcript.words[word].pronunciations else 0.0
         words.append(Interval(times[members[0]], times[members[-1] + 1], transcript.words[word].text, sure))
     word_tier = Tier("words", words) if transcript.has_words else None
     known = Tier("phones", (phone for phone in phones if phone.label != UNKNOWN))
@@ -92,11 +93,11 @@ def force_align(evidence: Evidence, transcript: Transcript, duration: Seconds) -
     return Annotation(tiers, duration, score, doubt, tuple(transcript.unknown_words))
 
 
-def _edge_times(evidence: Evidence, path: Path, starts: NDArray[np.intp], labels: list[str]) -> list[Seconds]:
+def _edge_times(evidence: Evidence, path: Path, starts: NDArray[np.intp], units: list[Unit]) -> list[Seconds]:
     """Return the time at which each sound starts. A path's edges lie half way between two frames."""
     frames = starts - 0.5
     if evidence.timing is not None:
-        frames = settle_edges(evidence.scores, evidence.boundary, starts, path.columns[starts], labels, evidence.timing)
+        frames = settle_edges(evidence.scores, evidence.boundary, starts, path.columns[starts], units, evidence.timing)
     return (frames.clip(min=0) * evidence.step).tolist()
 
 

@@ -1,7 +1,7 @@
 """How far an alignment is to be trusted.
 
 A phone's misfit is how far its score falls short of the model's own best guess, in units of the model's tolerance:
-at 1 it is as likely wrong as right.
+many phones with a mean misfit of 1 are as likely wrong as right.
 """
 
 from collections.abc import Sequence
@@ -13,16 +13,16 @@ from segnet.annotation import Seconds, Tier
 PASSAGE = 40
 """The phones in a passage that is judged by itself, about one sentence."""
 PASSAGE_ALLOWANCE = 1.4
-"""How much worse than a whole file a passage may fit, as the worst of many is bound to look bad."""
+"""How much worse than a file of its length a passage may fit, as the worst of many is bound to look bad."""
 SPARE_SPEECH: Seconds = 0.5
 """Untranscribed speech that is put down to breaths and coughs, whatever the recording's length."""
 SPARE_SHARE = 0.5
 """Untranscribed speech, as a share of the transcribed, at which the transcript is as likely at fault as not."""
 
 
-def confidence(misfit: float) -> float:
-    """Turn a misfit into a confidence: 1 for a perfect fit, and a half at 1."""
-    return 1 / (1 + misfit**4)
+def confidence(misfits: Sequence[float]) -> float:
+    """Return the confidence in some phones: 1 for a perfect fit, and a half where they are as likely wrong as right."""
+    return _confidence(sum(misfits) / len(misfits) / _allowance(len(misfits)))
 
 
 def judge(phones: Tier, misfits: Sequence[float], untranscribed: Seconds, unknown: int) -> tuple[float, str | None]:
@@ -36,11 +36,21 @@ def judge(phones: Tier, misfits: Sequence[float], untranscribed: Seconds, unknow
         (5 * unknown / max(len(phones), 1), f"{unknown} of its words have no pronunciation, so their times are rough"),
     ]
     if phones:
-        faults.append((float(np.mean(misfits)), "the transcript does not fit the speech"))
+        faults.append((float(np.mean(misfits)) / _allowance(len(phones)), "the transcript does not fit the speech"))
     if len(phones) > 2 * PASSAGE:
         passages = np.convolve(misfits, np.full(PASSAGE, 1 / PASSAGE), "valid")
         worst = int(passages.argmax())
         span = f"from {phones[worst].start:.1f} s to {phones[worst + PASSAGE - 1].end:.1f} s"
-        faults.append((float(passages[worst]) / PASSAGE_ALLOWANCE, f"the transcript does not fit the speech {span}"))
+        limit = PASSAGE_ALLOWANCE * _allowance(PASSAGE)
+        faults.append((float(passages[worst]) / limit, f"the transcript does not fit the speech {span}"))
     misfit, doubt = max(faults)
-    return confidence(misfit), doubt if misfit > 1 else None
+    return _confidence(misfit), doubt if misfit > 1 else None
+
+
+def _allowance(count: int) -> float:
+    """The mean of a few phones is often high by chance."""
+    return 1 + 2 / count**0.5
+
+
+def _confidence(misfit: float) -> float:
+    return 1 / (1 + misfit**4)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from segnet.compiled import compiled
 from segnet.decode.beam import Scores
+from segnet.decode.graph import Unit
 
 REACH = 24
 """The most frames that an edge moves."""
@@ -27,12 +28,13 @@ class Timing:
 
     A phone's duration is log-normal with deviation `spread`, about its share of the time by `lengths`, which are in
     any unit. A sound with no length, such as a pause, may last any time. `scale` is under 1 because neighbouring
-    frames say much the same.
+    frames say much the same. An edge of a word also earns `between_words` (frames,).
     """
 
     lengths: Mapping[str, float]
     spread: float
     scale: float
+    between_words: NDArray[np.floating]
 
 
 def settle_edges(
@@ -40,7 +42,7 @@ def settle_edges(
     boundary: Scores,
     starts: NDArray[np.intp],
     columns: NDArray[np.int32],
-    labels: Sequence[str],
+    units: Sequence[Unit],
     timing: Timing,
 ) -> NDArray[np.float64]:
     """Return `starts`, the first frame of each sound, moved to fractional ones. Each sound reads one of `columns`."""
@@ -50,11 +52,13 @@ def settle_edges(
     inside = (frames > 0) & (frames < len(scores))
     frames = frames.clip(0, len(scores) - 1)
     lead = timing.scale * (scores[frames, columns[:-1, None]] - scores[frames, columns[1:, None]])
-    fits = np.where(inside, lead.cumsum(axis=1, dtype=np.float64) - lead / 2 + boundary[frames], -np.inf)
+    ends_word = np.diff([unit.word for unit in units])[:, None] != 0
+    earned = boundary[frames] + ends_word * timing.between_words[frames]
+    fits = np.where(inside, lead.cumsum(axis=1, dtype=np.float64) - lead / 2 + earned, -np.inf)
     weights = inside * np.exp((fits - fits.max(axis=1, keepdims=True)).clip(min=LEAST_WEIGHT))
 
     durations = np.diff(starts, append=len(scores))
-    lengths = np.array([timing.lengths.get(label, np.nan) for label in labels])
+    lengths = np.array([timing.lengths.get(unit.label, np.nan) for unit in units])
     posteriors = _posteriors(weights, durations, _expected_logs(durations, lengths), timing.spread)
     totals = posteriors.cumsum(axis=1)
     edges, middle = np.arange(len(totals)), (totals >= 0.5).argmax(axis=1)

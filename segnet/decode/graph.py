@@ -12,6 +12,8 @@ from segnet.phonetics import Transcript
 
 UNKNOWN = "spn"
 """The label of the one phone that stands for a word with no pronunciation."""
+UNKNOWN_SHARE = 0.8
+"""What a frame of such a word costs, against one of the filler. It is less, so that the word takes its whole span."""
 
 
 class State(NamedTuple):

@@ -13,12 +13,13 @@ from segnet.annotation import Annotation, Seconds, Tier
 from segnet.decode.alignment import Evidence, force_align, transcript_labels
 from segnet.decode.beam import Scores
 from segnet.decode.edges import Timing
-from segnet.decode.graph import Chain, State, Topology
+from segnet.decode.graph import UNKNOWN_SHARE, Chain, State, Topology
 from segnet.methods.base import Curves
-from segnet.phonetics import ENGLISH_PHONES, Height, Inventory, Manner, Phone, Place, Transcript
+from segnet.models.heads import CLASS_HEADS
+from segnet.phonetics import Inventory, Manner, Phone, Transcript
 
 STEP: Seconds = 0.005
-MANNERS, PLACES, HEIGHTS = list(Manner), list(Place), list(Height)
+MANNERS = CLASS_HEADS["manner"]
 PAUSE, FILLER, UNKNOWN, FIRST_PHONE = range(4)
 LENGTHS = {
     Manner.VOWEL: 1.0,
@@ -37,26 +38,33 @@ RELEASE_LENGTHS = {Manner.AFFRICATE: 0.7, Manner.STOP: 0.35}
 
 @dataclass(frozen=True)
 class Tuning:
-    """The weight of each head, and costs in nats. `floor` is the most that one head can hold against a frame."""
+    """The constants, as chosen on speakers and languages that the bundled networks were not trained on."""
 
-    manner: float = 0.3
+    # The weight of each head, and the most that one of them can hold against a frame, in nats.
+    manner: float = 0.2
     english: float = 0.0
-    place: float = 0.15
+    place: float = 0.1
     height: float = 0.15
     voiced: float = 0.15
     rounded: float = 0.1
     speech: float = 0.1
     floor: float = 8.0
-    boundary: float = 0.6
-    spread: float = 0.35
-    scale: float = 0.25
+    # The weight of the boundary logit, the acoustic head's share in it, and the syllable head's weight between words.
+    boundary: float = 1.2
+    acoustic: float = 0.15
+    syllable: float = 0.5
+    # Least durations for the search, and then as in `Timing`.
     pause_frames: int = 8
     phone_frames: int = 6
+    spread: float = 0.35
+    scale: float = 0.25
+    # Nats for a pause between words, for one between phones if words are not marked, and for starting the filler.
     pause_cost: float = 3.0
     split_cost: float = 8.0
-    filler_cost: float = 30.0
-    filler_misfit: float = 1.2
-    tolerance: float = 1.2
+    filler_cost: float = 40.0
+    # Nats for each frame: of the filler, and at which confidence is a half.
+    filler_misfit: float = 0.45
+    tolerance: float = 0.42
 
 
 ANY_LANGUAGE = Tuning()
@@ -67,9 +75,12 @@ ENGLISH = Tuning(
     height=0.05,
     voiced=0.05,
     rounded=0.0,
-    boundary=1.0,
-    spread=0.5,
+    acoustic=0.3,
     phone_frames=4,
+    spread=0.5,
+    scale=0.2,
+    filler_misfit=0.8,
+    tolerance=0.6,
 )
 
 
@@ -100,10 +111,13 @@ def gather_evidence(curves: Curves, transcript: Transcript, tuning: Tuning | Non
         pause_cost=tuning.pause_cost if transcript.has_words else tuning.split_cost,
         filler_cost=tuning.filler_cost,
     )
-    boundary = tuning.boundary * curves["acoustic" if closures else "phonemic"].astype(np.float32)
+    share = 1.0 if closures else tuning.acoustic
+    boundary = (tuning.boundary * (share * curves["acoustic"] + (1 - share) * curves["phonemic"])).astype(np.float32)
     boundary[:1] = 0.0
-    lengths = LENGTHS | RELEASE_LENGTHS if closures else LENGTHS
-    timing = Timing({label: lengths[phone.manner] for label, phone in phones.items()}, tuning.spread, tuning.scale)
+    usual = LENGTHS | RELEASE_LENGTHS if closures else LENGTHS
+    lengths = {label: usual[phone.manner] for label, phone in phones.items()}
+    between_words = tuning.syllable * transcript.has_words * curves["syllable"]
+    timing = Timing(lengths, tuning.spread, tuning.scale, between_words)
     return Evidence(_score(curves, list(columns), closures, tuning), boundary, topology, STEP, tuning.tolerance, timing)
 
 
@@ -131,29 +145,14 @@ def _score_piece(curves: Curves, phones: list[Phone], closures: bool, tuning: Tu
         for whole in (Manner.STOP, Manner.AFFRICATE):
             row = MANNERS.index(whole)
             manner[row] = np.logaddexp(manner[row], manner[MANNERS.index(Manner.CLOSURE)])
-    manner = against_best(manner, tuning.manner)
-    heads = {
-        name: against_best(curves[name], getattr(tuning, name))
-        for name in ("english", "place", "height", "voiced", "rounded")
-    }
+    curves = curves | {"manner": manner}
+    heads = {name: against_best(curves[name], getattr(tuning, name)) for name in CLASS_HEADS}
     quiet, speech = against_best(np.stack([np.zeros_like(curves["speech"]), curves["speech"]]), tuning.speech)
     silence = MANNERS.index(Manner.SILENCE)
-    pause = manner[silence] + heads["english"][-1] + quiet
-    anything = np.delete(manner, silence, axis=0).max(axis=0) + heads["english"][:-1].max(axis=0) + speech
-    rows = [pause, np.maximum(pause, anything - tuning.filler_misfit), anything - 0.8 * tuning.filler_misfit]
+    pause = heads["manner"][silence] + heads["english"][-1] + quiet
+    anything = np.delete(heads["manner"], silence, axis=0).max(axis=0) + heads["english"][:-1].max(axis=0) + speech
+    rows = [pause, np.maximum(pause, anything - tuning.filler_misfit), anything - UNKNOWN_SHARE * tuning.filler_misfit]
     for phone in phones:
-        row = manner[MANNERS.index(phone.manner)] + speech
-        rows.append(sum((heads[name][index] for name, index in _classes(phone).items()), row))
+        known = ((name, value) for name in CLASS_HEADS if (value := getattr(phone, name)) is not None)
+        rows.append(sum((heads[name][CLASS_HEADS[name].index(value)] for name, value in known), speech))
     return np.stack(rows)
-
-
-def _classes(phone: Phone) -> dict[str, int]:
-    """Return the phone's class in each head, manner aside, that has one for it."""
-    classes = {"voiced": int(phone.voiced), "rounded": int(phone.rounded)}
-    if phone.english:
-        classes["english"] = ENGLISH_PHONES.index(phone.english)
-    if phone.place:
-        classes["place"] = PLACES.index(phone.place)
-    if phone.height:
-        classes["height"] = HEIGHTS.index(phone.height)
-    return classes

@@ -7,7 +7,7 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
-from segnet.decode.graph import Chain, State, Topology
+from segnet.decode.graph import UNKNOWN_SHARE, Chain, State, Topology
 from segnet.models.mixtures import Mixtures
 from segnet.phonetics import Inventory, Manner, Phone
 from segnet.phonetics.english import nearest_english
@@ -106,4 +106,6 @@ def score_columns(log_likelihoods: Tensor, filler_misfit: float) -> tuple[Tensor
     best = log_likelihoods.amax(dim=1, keepdim=True)
     scores = log_likelihoods - best
     pause, speech = scores[:, :STATES].amax(dim=1, keepdim=True), scores[:, STATES:].amax(dim=1, keepdim=True)
-    return torch.cat([scores, pause.maximum(speech - filler_misfit), speech - 0.8 * filler_misfit], dim=1), best[:, 0]
+    return torch.cat(
+        [scores, pause.maximum(speech - filler_misfit), speech - UNKNOWN_SHARE * filler_misfit], dim=1
+    ), best[:, 0]
