@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 import torch
-from torch import Tensor
+from torch import Tensor, nn
 
 from segnet.annotation import Annotation, Interval, Seconds, Tier
 from segnet.dsp.noise import FAINTEST, amplitude
 from segnet.dsp.short_time import ShortTimeEnergy, ZeroCrossingRate, measure_frames
 from segnet.dsp.sliding import sliding_mean
+from segnet.errors import SegnetError
 from segnet.methods.base import Curves
 from segnet.methods.framed import check_range
 from segnet.methods.speech import SpeechMethod
@@ -19,7 +20,10 @@ VOICING = ("", "voiced", "unvoiced")
 
 
 class EnergyZcr(SpeechMethod):
-    """Speech where the energy stands out from the noise, voiced or not by its zero crossings."""
+    """Speech where the energy stands out from the noise, voiced or not by its zero crossings.
+
+    The energy is taken behind each of some pre-emphases, and a frame is judged by the one that shows it most clearly.
+    """
 
     tiers = ("speech", "voicing")
     decoder_keys = (*SpeechMethod.decoder_keys, "unvoiced_crossings")
@@ -29,7 +33,7 @@ class EnergyZcr(SpeechMethod):
         *,
         energy: str,
         emphasis: float,
-        emphasis_lag: int,
+        emphasis_lags: list[int],
         unvoiced_crossings: float,
         voicing_smoothing: Seconds,
         **shared: Any,
@@ -37,21 +41,29 @@ class EnergyZcr(SpeechMethod):
         super().__init__(**shared)
         check_range(0, 1, emphasis=emphasis, voicing_smoothing=voicing_smoothing)
         check_range(0, self.sample_rate, unvoiced_crossings=unvoiced_crossings)
-        check_range(1, self.width // 2, emphasis_lag=emphasis_lag)
-        self.energy = ShortTimeEnergy(self.width, self.hop, energy, emphasis, int(emphasis_lag))
+        if not isinstance(emphasis_lags, list | tuple) or not emphasis_lags:
+            raise SegnetError(f"method.emphasis_lags={emphasis_lags}: not usable; give a list such as [1, 6]")
+        for lag in emphasis_lags:
+            check_range(1, self.width // 2, emphasis_lags=lag)
+        self.energies = nn.ModuleList(
+            ShortTimeEnergy(self.width, self.hop, energy, emphasis, int(lag)) for lag in emphasis_lags
+        )
         self.crossings = ZeroCrossingRate(self.width, self.hop)
         self.unvoiced_crossings, self.voicing_smoothing = unvoiced_crossings, self.radius(voicing_smoothing)
         self.context += voicing_smoothing
 
     def measure(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
-        def both(frames: Tensor) -> Tensor:  # in one pass over the audio
-            return torch.stack([self.energy.measure(frames), self.crossings.measure(frames) * self.sample_rate], dim=1)
+        def each(frames: Tensor) -> Tensor:  # in one pass over the audio
+            return torch.stack([part.measure(frames) for part in parts], dim=1)
 
-        return measure_frames(waveforms, lengths, self.width, self.hop, both)
+        parts: list[Any] = [self.crossings, *self.energies]
+        return measure_frames(waveforms, lengths, self.width, self.hop, each)
 
     def judge(self, measures: Tensor, lengths: Tensor) -> dict[str, Tensor]:
-        power, crossings = measures.unbind(1)
-        curves = self.levels(amplitude(power), lengths, amplitude(self.noise(power, lengths)[0]), FAINTEST)
+        crossings, powers = measures[:, 0] * self.sample_rate, measures[:, 1:]
+        views = self.levels(amplitude(powers), lengths, amplitude(self.noise(powers, lengths)[0]), FAINTEST)
+        clearest = (views["level"] / views["upper"].clamp(min=FAINTEST)).max(1, keepdim=True).indices
+        curves = {name: curve.gather(1, clearest)[:, 0] for name, curve in views.items()}
         heard = (curves["level"] > curves["lower"]).to(
             crossings.dtype
         )  # the noise's own crossings stay out of the mean

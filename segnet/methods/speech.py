@@ -80,7 +80,7 @@ class SpeechMethod(FramedMethod):
         raise NotImplementedError
 
     def levels(self, feature: Tensor, lengths: Tensor, noise: Tensor | float, least: float) -> dict[str, Tensor]:
-        """Smooth an amplitude (batch, frames), and set its `Thresholds`. The upper is at least `least`."""
+        """Smooth an amplitude (batch, ..., frames), and set its `Thresholds`. The upper is at least `least`."""
         level = sliding_mean(feature, lengths, self.smoothing) if self.smoothing else mask_padding(feature, lengths)
         lower, upper = self.thresholds(level, lengths, noise)[0].unbind(1)
         return {"level": level, "lower": lower, "upper": mask_padding(upper.clamp(min=least), lengths)}

@@ -147,7 +147,7 @@ def test_group_delay_is_scipys_of_the_windowed_root_cepstrum():
     causal[0] /= 2
     _, expected = signal.group_delay((causal, 1), frames)
     found = apply(dsp.MinimumPhaseDelay(scale, 400), contour[:-1])
-    assert found[500:-500] == pytest.approx(expected[500:-500] / lags, abs=0.03 * abs(found[500:-500]).max())
+    assert found[500:-500] == pytest.approx(expected[500:-500] / lags, abs=0.02)  # of 0.3; falls as 1 / radius
 
 
 def test_noise_floor_follows_a_step_at_once_and_passes_under_speech_and_over_silence():

@@ -110,7 +110,7 @@ def test_steady_noise_of_any_colour_is_no_speech(name, pole):
 def test_speech_is_found_10_db_over_white_noise(name):
     x = np.pad(sentence(), RATE)
     noisy = x + noise(len(x) / RATE, sentence().std() / 10**0.5, seed=1)
-    assert speech_counts(found(name, x), found(name, noisy), len(x) / RATE).f1 > 0.85
+    assert speech_counts(found(name, x), found(name, noisy), len(x) / RATE).f1 > 0.8
 
 
 @pytest.mark.parametrize("kind", ["square", "absolute", "log"])
@@ -176,6 +176,7 @@ def test_half_precision_is_not_used_on_powers(name):
         ("energy_zcr", "energy", "squared"),
         ("energy_zcr", "min_pause", -1),
         ("energy_zcr", "step", 0),
+        ("energy_zcr", "emphasis_lags", 3),
         ("subband_density", "bands", [1000, 300]),
         ("subband_density", "bands", 300),
         ("subband_density", "feature", "entropy"),

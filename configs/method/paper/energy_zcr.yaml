@@ -5,7 +5,7 @@ frame: 0.016              # length of a frame
 step: 0.016               # from one frame to the next
 energy: absolute          # square, absolute or log
 emphasis: 0               # pre-emphasis against hum: each sample loses this share
-emphasis_lag: 1           #   of the one so many samples before
+emphasis_lags: [1]        #   of the one so many before; the clearest counts: 1 shows weak fricatives, 6 vowels in hiss
 smoothing: 0              # mean filter on the level
 noise_window: 1.5         # the noise floor is the lowest level within so long
 noise_smoothing: 0.1      # mean filter before that minimum is taken
