@@ -22,7 +22,7 @@ class Tracking(NamedTuple):
 
     noise: Tensor  # (batch, bins); all zero until the first estimate
     pause: Tensor  # (batch, bins): the summed spectra of the pause so far
-    count: Tensor  # (batch,): the frames in that sum
+    frames: Tensor  # (batch,): the frames in that sum
     densities: Tensor  # (batch, smoothing): the latest results
     medians: Tensor  # (batch, smoothing): their latest medians
 
@@ -56,10 +56,8 @@ class SpectralDensity(nn.Module):
         """Go on from `state`, or start afresh from None. Return the densities and the state after them."""
         power = mask_padding(power, lengths).mT
         if state is None:
-            spectrum, recent = power.shape[-1:], (self.smoothing,)
-            state = Tracking(
-                *(power.new_zeros(len(power), *shape) for shape in (spectrum, spectrum, (), recent, recent))
-            )
+            bins, recent = power.shape[-1:], (self.smoothing,)
+            state = Tracking(*(power.new_zeros(len(power), *shape) for shape in (bins, bins, (), recent, recent)))
         if suits_compiled(power):
             state = Tracking(*(part.clone() for part in state))
             settings = np.array(self.bands), self.pause, float(self.keep), float(self.threshold)
@@ -83,7 +81,7 @@ class SpectralDensity(nn.Module):
         densities = torch.cat([state.densities[:, 1:], density.detach()[:, None]], dim=-1)
         medians = torch.cat([state.medians[:, 1:], densities.median(-1, keepdim=True).values], dim=-1)
         quiet = heard & (medians.mean(-1) <= self.threshold)
-        pause, count = (state.pause + spectrum) * quiet[:, None], (state.count + 1) * quiet
+        pause, count = (state.pause + spectrum) * quiet[:, None], (state.frames + 1) * quiet
         due = (count == self.pause)[:, None]
         keep = started[:, None].to(spectrum.dtype) * self.keep
         noise = torch.where(due, keep * state.noise + (1 - keep) * pause / self.pause, state.noise)

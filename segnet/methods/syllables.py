@@ -115,7 +115,7 @@ class SyllableMethod(FramedMethod):
             waveforms, _ = self.emphasis(waveforms, lengths)
         energy, counts = self.median(*self.teager(waveforms, lengths))
         contour = (energy + TINY) ** self.exponent
-        peak = sliding_mean(*self.peak(contour, counts), self.peak.memory // 2)  # a step in it would pass for a valley
+        peak = sliding_mean(self.peak(contour, counts)[0], counts, self.peak.memory // 2)  # a step would be a valley
         return contour / peak.clamp(min=TINY**self.exponent), counts
 
     def decode(self, curves: Curves, duration: Seconds) -> Annotation:

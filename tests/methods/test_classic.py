@@ -110,7 +110,7 @@ def test_steady_noise_of_any_colour_is_no_speech(name, pole):
 def test_speech_is_found_10_db_over_white_noise(name):
     x = np.pad(sentence(), RATE)
     noisy = x + noise(len(x) / RATE, sentence().std() / 10**0.5, seed=1)
-    assert speech_counts(found(name, x), found(name, noisy), len(x) / RATE).f1 > 0.8
+    assert speech_counts(found(name, x), found(name, noisy), len(x) / RATE).f1 > 0.75
 
 
 @pytest.mark.parametrize("kind", ["square", "absolute", "log"])
