@@ -20,6 +20,7 @@ weights: null  # a bundled name or a file to start from; without model=, it also
 trainable: null  # true lets the MLP's band edges learn too
 inventory: null  # the phone set: auto, timit, arpabet, ipa, pinyin, russian or a file
 dictionary: null  # a pronouncing dictionary, for a corpus of text
+tier: null  # the name of the phone tier, where that is in doubt
 # The code page of text files that are not Unicode.
 encoding: null
 # The terms that the training data puts on the weights. It is stored with them.

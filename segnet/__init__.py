@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from segnet.errors import SegnetError, SegnetWarning
 
 if TYPE_CHECKING:
-    from segnet import corpora, decode, dsp, evaluation, inference, io, methods, models, phonetics, training
+    from segnet import corpora, decode, dsp, evaluation, inference, io, methods, phonetics
     from segnet.annotation import Annotation, Interval, Point, PointTier, Tier
     from segnet.evaluation import plot
     from segnet.inference import Segmenter, load
@@ -36,10 +36,8 @@ __all__ = [
     "io",
     "load",
     "methods",
-    "models",
     "phonetics",
     "plot",
-    "training",
 ]
 
 _HOMES = {

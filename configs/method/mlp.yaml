@@ -5,7 +5,7 @@ kind_weight: 0.6  # how much a candidate's class counts, beside whether it is a 
 haste: 1.5  # nats, for boundaries at two candidates in a row
 refinement:
   reach: 0.1  # seconds that an edge may move
-  spread: 0.014  # seconds that it is expected to; null lets it move for free
+  spread: 0.012  # seconds that it is expected to; null lets it move for free
   stay_cost: 8.0  # nats for staying where there is no candidate
   inside_weight: 0.3  # of the candidates inside a phone
   pause_cost: 6.0  # nats for opening a short pause

@@ -1,8 +1,10 @@
 """Keys that several commands share, turned into the objects that they describe."""
 
+from collections.abc import Iterable
 from typing import Any, cast
 
 from hydra.core.hydra_config import HydraConfig
+from hydra.utils import get_method
 from omegaconf import DictConfig, OmegaConf
 
 from segnet.errors import SegnetError
@@ -21,6 +23,22 @@ def choice(group: str) -> str:
 def plain(config: DictConfig) -> dict[str, Any]:
     """Turn a config into plain dictionaries and lists."""
     return cast(dict[str, Any], OmegaConf.to_container(config, resolve=True))
+
+
+def group_settings(config: DictConfig, group: str, shorthands: Iterable[str]) -> dict[str, Any]:
+    """Return a group's keys. Each of the top-level `shorthands` that is set stands for the group's key of that name."""
+    keys = plain(config[group])
+    for key in shorthands:
+        if config[key] is not None:
+            if key not in keys:
+                raise SegnetError(f"{key}= does not apply to {group}={choice(group)}; leave it out")
+            keys[key] = config[key]
+    return keys
+
+
+def call_target(keys: dict[str, Any], *arguments: Any) -> Any:
+    """Call the function that `_target_` names with the other keys, as they are: Hydra would interpolate them again."""
+    return get_method(keys["_target_"])(*arguments, **{key: value for key, value in keys.items() if key != "_target_"})
 
 
 def method_settings(config: DictConfig) -> dict[str, Any]:

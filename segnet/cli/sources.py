@@ -4,10 +4,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from hydra.utils import get_method
-
+from segnet.cli.settings import call_target
 from segnet.config_files import CONFIGS, config_names, read_config
-from segnet.corpora import Corpus, split_by_speaker
+from segnet.corpora import split_by_speaker
 from segnet.errors import SegnetError, suggest
 from segnet.training.run import Source
 
@@ -18,8 +17,8 @@ def load_sources(corpus: dict[str, Any], validation: dict[str, Any], seed: int) 
         parts = corpus["parts"].items()
         return tuple(_part(name, Path(corpus["root"]), validation["share"], seed, **keys) for name, keys in parts)
     if validation["root"] is not None:
-        return (Source(_read(corpus), _read(corpus | {"root": validation["root"]})),)
-    return (Source(*split_by_speaker(_read(corpus), validation["share"], seed)),)
+        return (Source(call_target(corpus), call_target(corpus | {"root": validation["root"]})),)
+    return (Source(*split_by_speaker(call_target(corpus), validation["share"], seed)),)
 
 
 def _part(
@@ -41,11 +40,7 @@ def _part(
     config = read_config(CONFIGS / "corpus" / f"{layout}.yaml")
     for key in keys.keys() - config.keys():
         raise SegnetError(f"corpus.parts.{name}: no key '{key}'; {suggest(key, config)}")
-    corpus = replace(_read(config | keys | ({"root": root / folder} if "root" in config else {})), name=name)
+    corpus = replace(call_target(config | keys | ({"root": root / folder} if "root" in config else {})), name=name)
     held_out = usual_validation if validation is None else validation
     halves = split_by_speaker(corpus, held_out, seed) if held_out else (corpus, replace(corpus, utterances=()))
     return Source(*halves, share, machine_labels)
-
-
-def _read(config: dict[str, Any]) -> Corpus:
-    return get_method(config["_target_"])(**{key: value for key, value in config.items() if key != "_target_"})

@@ -7,14 +7,12 @@ from pathlib import Path
 from typing import Any
 
 import torch
-from hydra.utils import get_method
 from omegaconf import DictConfig
 
 from segnet.cli import sweeps
 from segnet.cli.console import report
-from segnet.cli.settings import choice, plain, whole_number
+from segnet.cli.settings import call_target, group_settings, plain, whole_number
 from segnet.cli.sources import load_sources
-from segnet.errors import SegnetError
 from segnet.evaluation import Comparison
 from segnet.evaluation.report import render_report
 from segnet.inference.devices import choose_devices
@@ -23,26 +21,24 @@ from segnet.models.weights import load_weights, serialise_weights
 from segnet.training.run import Run, Trained
 
 RESULTS = ("model.safetensors", "metrics.json", "config.yaml", "report.html")
-SHORTHANDS = {"trainable": "model", "inventory": "corpus", "dictionary": "corpus", "encoding": "corpus"}
-"""Top-level keys that stand for a group's key of the same name."""
 
 finish_sweep = sweeps.finish_sweep
 
 
 def run(config: DictConfig) -> float:
     """Train, write the results, and return the validation score for a sweep to maximise."""
-    settings, out, outputs = _expand(plain(config)), Path(config.out), Outputs(config.overwrite)
-    trainer = _trainer_arguments(config.device, settings["trainer"])
+    out, outputs = Path(config.out), Outputs(config.overwrite)
+    model = group_settings(config, "model", ["trainable"])
+    corpus = group_settings(config, "corpus", ["inventory", "dictionary", "tier", "encoding"])
+    trainer = _trainer_arguments(config.device, plain(config.trainer))
     if workers := whole_number(config, "workers", 1):
         torch.set_num_threads(workers)
     for name in RESULTS:
         outputs.check(out / name)
-    sources = load_sources(settings["corpus"], settings["validation"], config.seed)
-    keys = dict(settings["model"])
-    recipe = get_method(keys.pop("_target_"))
+    sources = load_sources(corpus, plain(config.validation), config.seed)
     began = time.perf_counter()
     training = Run(sources, out, config.seed, config.weights, trainer, outputs)
-    trained: Trained = recipe(training, **keys)
+    trained: Trained = call_target(model, training)
 
     metrics = {"score": trained.score, "seconds": round(time.perf_counter() - began, 1), **trained.metrics}
     about = {"data": _describe_data(training), "licence": config.licence} | _ancestry(config)
@@ -59,15 +55,6 @@ def run(config: DictConfig) -> float:
         write("report.html", _report(trained))
     report(f"validation score {100 * trained.score:.1f}; the weights are in {out / RESULTS[0]}")
     return trained.score
-
-
-def _expand(settings: dict[str, Any]) -> dict[str, Any]:
-    for key, group in SHORTHANDS.items():
-        if settings[key] is not None:
-            if key not in settings[group]:
-                raise SegnetError(f"{group}={choice(group)} has no use for {key}=; leave it out")
-            settings[group][key] = settings[key]
-    return settings
 
 
 def _trainer_arguments(device: str, given: dict[str, Any]) -> dict[str, Any]:

@@ -6,12 +6,11 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
 
-from hydra.utils import get_method
 from omegaconf import DictConfig
 
 from segnet import io
 from segnet.cli.console import count, listed, progress, report
-from segnet.cli.settings import choice, plain
+from segnet.cli.settings import call_target, choice, group_settings
 from segnet.corpora import Corpus, Utterance
 from segnet.corpora.assembly import LeftOutWarning, UnusableCorpusError
 from segnet.errors import SegnetError, SegnetWarning
@@ -43,19 +42,13 @@ def run(config: DictConfig) -> None:
 
 def _load(config: DictConfig) -> Corpus:
     """Load the corpus with all its faults in `problems`, even those that would stop training."""
-    keys = plain(config.corpus)
+    keys = group_settings(config, "corpus", _SHORTHANDS)
     if "_target_" not in keys:
         raise SegnetError(f"corpus={choice('corpus')} is made of several corpora; validate each by its own layout")
-    for key in _SHORTHANDS:
-        if config[key] is not None:
-            if key not in keys:
-                raise SegnetError(f"{key}= does not apply to corpus={choice('corpus')}; leave it out")
-            keys[key] = config[key]
-    layout = get_method(keys.pop("_target_"))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", LeftOutWarning)
         try:
-            return layout(**keys)
+            return call_target(keys)
         except UnusableCorpusError as error:
             return replace(error.corpus, problems=(*error.corpus.problems, str(error)))
 

@@ -1,6 +1,7 @@
 """Speech, syllable and phone tiers that nest: a syllable's edges are phone edges, and both lie inside speech."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ OUTWARDS: Seconds = 0.04
 INWARDS: Seconds = 0.015
 """How far an edge of speech may move to meet a phone boundary. One further in more likely ends the first phone."""
 SHORTEST_PHONE: Seconds = 0.01
+TWO_VOWELS_PRIOR, NO_VOWEL_PRIOR = 2.0, -1.5
 
 
 class Edges(NamedTuple):
@@ -66,14 +68,23 @@ def cut_speech(speech: Edges, boundaries: Edges) -> tuple[Edges, NDArray[np.bool
     return edges, np.searchsorted(speech.times, edges.times, side="right") % 2 == 1
 
 
-def group_syllables(edges: Edges, spoken: NDArray[np.bool_], breaks: Edges) -> Tier:
-    """Group the `spoken` spans after `edges` into syllables, at pauses and at the edge nearest to each of `breaks`."""
-    if not len(edges.times):
-        return Tier("syllables")
-    before = np.r_[False, spoken[:-1]]
-    index = nearest(breaks.times, edges.times)
-    inner = before[index] & spoken[index]
-    broken, confidences = before != spoken, edges.confidences.copy()
-    broken[index[inner]], confidences[index[inner]] = True, breaks.confidences[inner]
-    starts, ends = np.flatnonzero(broken & spoken), np.flatnonzero(broken & before)
-    return Tier("syllables", Edges(edges.times, confidences).intervals(starts, ends, ["syllable"] * len(starts)))
+def syllable_breaks(logits: NDArray, spoken: NDArray[np.bool_], vowels: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Say which edges part two syllables, from each edge's logit over its threshold and the kind of span after it.
+
+    Two vowels with consonants between them are nearly always two syllables, however the network spreads its doubt over
+    the edges there, so the likeliest of those edges is favoured. An edge that leaves a side with no vowel is not.
+    """
+    prior = np.full(len(logits), NO_VOWEL_PRIOR)
+    pauses = np.cumsum(~spoken).tolist()
+    for first, second in pairwise(np.flatnonzero(vowels).tolist()):
+        if pauses[first] == pauses[second]:
+            best = first + 1 + logits[first + 1 : second + 1].argmax()
+            prior[best] = TWO_VOWELS_PRIOR if second > first + 1 else 0
+    return logits + prior > 0
+
+
+def group_syllables(edges: Edges, spoken: NDArray[np.bool_], breaks: NDArray[np.bool_]) -> Tier:
+    """Group the `spoken` spans after `edges` into syllables, which end at pauses and at `breaks`."""
+    before = np.roll(spoken, 1)  # the span after the last edge is never spoken
+    starts, ends = np.flatnonzero(spoken & (breaks | ~before)), np.flatnonzero(before & (breaks | ~spoken))
+    return Tier("syllables", edges.intervals(starts, ends, ["syllable"] * len(starts)))

@@ -43,8 +43,9 @@ def choose_in_order(edges: Sequence[Options], gaps: Sequence[Seconds]) -> list[i
 class Refiner:
     """Scores each edge by the candidate that it moves to, and each phone by the candidates inside it.
 
-    An edge moves at most `reach` seconds, under a Gaussian prior of deviation `spread` (None is no prior), or stays
-    where no candidate is for `stay_cost` nats. The candidates inside a phone count by `inside_weight`. A pause may open
+    An edge moves at most `reach` seconds, or stays where no candidate is for `stay_cost` nats. A move costs as under a
+    Gaussian of deviation `spread` at first, and linearly further out; with None it is free.
+    The candidates inside a phone count by `inside_weight`. A pause may open
     before a syllable or a consonant, for `pause_cost`. A boundary's class is often mistaken, and a stop has a boundary
     inside it, so every class is lent the share `confusion` of a candidate's probability of being any boundary.
     """
@@ -95,7 +96,7 @@ class Refiner:
         first, here, last = np.searchsorted(times, (time - self.reach, time, time + self.reach))
         at_file_edge = time <= 0 or time >= duration
         near = np.arange(first, first if at_file_edge else last)
-        moves = 0.5 * np.square((times[near] - time) / (self.spread or np.inf))
+        moves = np.hypot(2, (times[near] - time) / (self.spread or np.inf)) * 2 - 4
         closing, opening = totals[before, near], -totals[after, near + 1]
         stay = totals[before, here] - totals[after, here] - self.stay_cost
         ends = starts = np.append(times[near], time)

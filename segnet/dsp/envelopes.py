@@ -78,7 +78,7 @@ class BandEnvelopes(nn.Module):
         # The samples of each hop become channels: many times faster than a strided convolution over one channel.
         before, taps = self.reach * self.hop, 2 * self.reach + 1
         padded = functional.pad(waveforms, (before, before + frames * self.hop - waveforms.shape[-1]))
-        blocks = padded.view(len(padded), 1, -1, self.hop).permute(0, 3, 1, 2)
+        blocks = padded.reshape(len(padded), 1, -1, self.hop).permute(0, 3, 1, 2)
         filters = functional.pad(self.filters(), (0, self.hop - 1)).view(-1, 1, taps, self.hop).permute(0, 3, 1, 2)
         return functional.conv2d(blocks, filters)[:, :, 0].contiguous()
 

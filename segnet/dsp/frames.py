@@ -48,9 +48,20 @@ def extend_edges(x: Tensor, lengths: Tensor, before: int, after: int) -> Tensor:
 
 
 def remove_offset(waveforms: Tensor, lengths: Tensor) -> Tensor:
-    """Subtract each item's mean from `waveforms` (batch, samples), so that zeros beyond its ends make no step."""
-    mean = mask_padding(waveforms, lengths).sum(-1, keepdim=True) / lengths.clamp(min=1)[:, None]
-    return mask_padding(waveforms - mean, lengths)
+    """Subtract a running mean over 8,400 samples from `waveforms` (batch, samples), so that their ends make no step."""
+    block, radius, samples = 400, 10, waveforms.shape[-1]
+    blocks = frame_count(samples, block) + 1
+    padded = functional.pad(mask_padding(waveforms, lengths), (0, blocks * block - samples)).unflatten(
+        -1, (blocks, block)
+    )
+    sizes = (lengths[:, None] - block * torch.arange(blocks, device=lengths.device)).clamp(0, block)
+    totals, counts = (
+        functional.pad(x, (radius, radius)).unfold(-1, 2 * radius + 1, 1).sum(-1) for x in (padded.sum(-1), sizes)
+    )
+    means = (totals / counts.clamp(min=1))[..., None]
+    ramp = torch.arange(block, device=waveforms.device, dtype=waveforms.dtype) / block
+    centred = torch.addcmul(padded[:, :-1] - means[:, :-1], means[:, :-1] - means[:, 1:], ramp)
+    return mask_padding(centred.flatten(1)[:, :samples], lengths)
 
 
 def split_frames(x: Tensor, width: int, hop: int) -> Tensor:

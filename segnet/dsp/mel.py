@@ -7,6 +7,7 @@ from torchaudio.functional import melscale_fbanks
 
 from segnet.dsp.frames import frame_count, mask_padding, remove_offset, split_frames
 from segnet.dsp.level import speech_level
+from segnet.dsp.support import full_precision
 
 CACHED_SAMPLES = 2**17
 """A CPU transforms frames in blocks of about this size, which stay in its cache."""
@@ -44,7 +45,7 @@ class MelPower(nn.Module):
             return waveforms.new_zeros(len(waveforms), len(self.filters), 0), counts
         frames = split_frames(waveforms, len(self.window), self.hop)
         block = CACHED_SAMPLES // frames[:, 0].numel() + 1 if frames.is_cpu else frames.shape[1]
-        with torch.autocast(waveforms.device.type, enabled=False):  # half precision cannot hold the range of powers
+        with full_precision(waveforms):
             powers = torch.cat([self._powers(part) for part in frames.split(block, dim=1)], dim=1)
         return mask_padding(powers.mT, counts), counts
 

@@ -79,7 +79,7 @@ def _unicode_form(content: bytes) -> str | None:
             return encoding
     head = content[:4096].rstrip(b"\0")
     even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > max(4 * min(even, odd), len(head) / 50):
+    if max(even, odd) > max(4 * min(even, odd), len(head) / 50, 1):
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
 

@@ -8,7 +8,7 @@ from torch import Tensor
 
 from segnet.annotation import Annotation, Seconds, Tier
 from segnet.decode.hysteresis import hysteresis, speech_tier
-from segnet.decode.nesting import Edges, cut_speech, group_syllables, snap_speech, speech_intervals
+from segnet.decode.nesting import Edges, cut_speech, group_syllables, snap_speech, speech_intervals, syllable_breaks
 from segnet.decode.peaks import find_peaks, refine_peaks
 from segnet.errors import SegnetError, suggest
 from segnet.methods import network_alignment
@@ -66,17 +66,27 @@ class TcnMethod(Method):
         return self.network(waveforms, lengths)
 
     def decode(self, curves: Curves, duration: Seconds) -> Annotation:
-        breaks = self._boundaries(curves, "syllable")
-        boundaries = self._boundaries(curves, self.convention) if "phones" in self.tiers else breaks
+        boundaries = self._boundaries(curves, self.convention if "phones" in self.tiers else "syllable")
         speech = snap_speech(self._speech(curves, duration), boundaries, duration)
         edges, spoken = cut_speech(speech, boundaries)
-        manners = self._manners(curves, edges)
         if "phones" in self.tiers:
-            spoken &= manners != MANNERS.index(Manner.SILENCE)
+            finer = self._phones_and_syllables(curves, edges, spoken)
+        else:
+            finer = [group_syllables(edges, spoken, breaks=np.ones_like(spoken))]
+        return Annotation(
+            tuple(tier for tier in (speech_intervals(speech), *finer) if tier.name in self.tiers), duration
+        )
+
+    def _phones_and_syllables(self, curves: Curves, edges: Edges, in_speech: NDArray[np.bool_]) -> list[Tier]:
+        manners = self._manners(curves, edges)
+        spoken = in_speech & (manners != MANNERS.index(Manner.SILENCE))
         starts = np.flatnonzero(spoken)
         phones = Tier("phones", edges.intervals(starts, starts + 1, LABELS[manners[starts]].tolist()))
-        tiers = (speech_intervals(speech), group_syllables(edges, spoken, breaks), phones)
-        return Annotation(tuple(tier for tier in tiers if tier.name in self.tiers), duration)
+        # The two heads do not peak at quite the same frame.
+        logits = curves["syllable"].take(self._frames(edges.times)[:, None] + np.arange(-3, 3), mode="clip").max(axis=1)
+        vowels = spoken & (manners == MANNERS.index(Manner.VOWEL))
+        breaks = syllable_breaks(logits - self.thresholds.get("syllable", 0), spoken, vowels)
+        return [group_syllables(Edges(edges.times, _sigmoid(logits)), spoken, breaks), phones]
 
     def _speech(self, curves: Curves, duration: Seconds) -> Edges:
         """Find the edges of speech. Each is as sure as the change in the speech head over the 100 ms around it."""

@@ -1,0 +1,1 @@
+"""What has weights, and the file that stores them."""

@@ -45,18 +45,23 @@ class EnglishDictionary(Dictionary):
         super().__init__({}, INVENTORIES["arpabet"])
 
     def lookup(self, word: str) -> tuple[Pronunciation, ...]:
-        # Searching the sorted lines saves parsing all 135,000 of them for the sake of one sentence.
-        lines = _english_lines()
-        found = [
-            line
-            for first, past in ((f"{word} ", f"{word}!"), (f"{word}(", f"{word})"))
-            for line in lines[bisect_left(lines, first) : bisect_left(lines, past)]
-        ]
-        return tuple(tuple(line.split()[1:]) for line in found)
+        return _english_lookup(word)
 
     def words(self) -> list[str]:
         """Return every word, in order."""
         return [word for line in _english_lines() if not (word := line.split()[0]).endswith(")")]
+
+
+@functools.lru_cache(maxsize=50_000)
+def _english_lookup(word: str) -> tuple[Pronunciation, ...]:
+    # Searching the sorted lines saves parsing all 135,000 of them for the sake of one sentence.
+    lines = _english_lines()
+    found = [
+        line
+        for first, past in ((f"{word} ", f"{word}!"), (f"{word}(", f"{word})"))
+        for line in lines[bisect_left(lines, first) : bisect_left(lines, past)]
+    ]
+    return tuple(tuple(line.split()[1:]) for line in found)
 
 
 @functools.cache

@@ -74,6 +74,9 @@ class Pronouncer:
 
     def _split_chunk(self, chunk: str) -> Iterator[str]:
         """Split what stands between two spaces at its punctuation, unless the dictionary needs it whole."""
+        if chunk.isalpha() and chunk in self._dictionary:
+            yield chunk
+            return
         whole = _trim(chunk)
         pieces = [piece for is_word, run in groupby(whole, _in_word) if is_word and (piece := "".join(run)).strip("'")]
         if re.fullmatch(r"(?:[^\W\d]\.)+[^\W\d]", whole) and f"{whole}." in self._dictionary:

@@ -173,13 +173,13 @@ def test_refining_keeps_the_files_own_tiers_and_labels():
     phones = Tier("MAU", [Interval(0, late["phones"][0].start, "<p:>"), *late["phones"]])
     notes = PointTier("notes", (Point(0.01, "<b>"),))
     io.write_labels(Annotation((notes, Tier("ORT", late["words"]), phones), phones[-1].end), "other.TextGrid")
-    assert infer(f"input={utterance.recording.path}", "alignments=other.TextGrid", "method=mlp") == 0
+    assert infer(f"input={utterance.recording.path}", "alignments=other.TextGrid", "method=tcn") == 0
     [result] = [io.read_labels(path) for path in Path("out").iterdir() if path.is_file()]
     assert list(result) == ["ORT", "MAU"] and result.tiers[0] == notes
     assert result["MAU"][0].label == "<p:>" and spoken(result["MAU"]).labels == phones.labels[1:]
     assert set(result["ORT"].edges) <= set(result["MAU"].edges)
     errors = alignment_errors(utterance.annotation["phones"], result["MAU"], result.duration)
-    assert np.median(np.abs(errors)) < 0.029  # nearer than the 30 ms that were given
+    assert np.median(np.abs(errors)) < 0.012
 
 
 def test_a_kaldi_folder_gives_segments_and_their_text():

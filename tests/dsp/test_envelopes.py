@@ -6,7 +6,7 @@ from torch.func import functional_call
 
 from segnet.dsp.candidates import CandidateFeatures, CandidatePicker
 from segnet.dsp.envelopes import PAPER_BANDS, BandEnvelopes
-from segnet.dsp.frames import frame_time
+from segnet.dsp.frames import frame_time, remove_offset
 from segnet.dsp.level import LevelEnvelopes
 from segnet.dsp.mel import LocalLogNorm, MelPower
 from segnet.dsp.sliding import sliding_max, sliding_mean, sliding_min
@@ -103,9 +103,12 @@ def test_mel_power_equals_torchaudios():
     from torchaudio.transforms import MelSpectrogram
 
     audio = noise(4001).astype(np.float32)
-    audio -= audio.mean()
     theirs = MelSpectrogram(16_000, 256, hop_length=80, f_min=60, f_max=7600, n_mels=48, pad_mode="constant")
-    expected = theirs(torch.tensor(audio)) / theirs.mel_scale.fb.sum(0)[:, None] / 96
+    expected = (
+        theirs(remove_offset(torch.tensor(audio)[None], torch.tensor([4001]))[0])
+        / theirs.mel_scale.fb.sum(0)[:, None]
+        / 96
+    )
     np.testing.assert_allclose(run(MelPower(), audio), expected, rtol=1e-3, atol=1e-4)
 
 

@@ -61,3 +61,9 @@ def test_faults_are_named(tmp_path):
         read(tmp_path, b"RIFF\0\0\0\0WAVE")
     with pytest.raises(SegnetError, match="larger than the limit of 1 MB"):
         read(tmp_path, b"a" * (2**20 + 1), limit=2**20)
+
+
+def test_one_stray_zero_does_not_make_a_short_file_utf16(tmp_path):
+    (tmp_path / "a.txt").write_bytes(b"the\0 cat")
+    with pytest.raises(SegnetError, match="not a text file"):
+        read_text(tmp_path / "a.txt")
