@@ -16,9 +16,11 @@ from segnet.decode.graph import Graph, Trellis
 Scores = NDArray[np.float32]
 Lattice = NDArray[np.float64]
 
-BEAMS = (512, 4096)
+BEAMS = (256, 1024, 4096)
 """How far the search looks to either side of its best state, in frames at the fastest rate that the graph allows."""
-BLOCK = 1024
+LONGEST_TAIL = 8
+"""How many beams behind its best state the search keeps paths that are within the graph's margin."""
+BLOCK = 256
 """The most frames between two moves of the beam."""
 NEGLIGIBLE = -18.0
 """The log of a share that is not worth adding to a sum."""
@@ -85,7 +87,10 @@ def _search_forward(graph: Graph, scores: Scores, boundary: Scores, beam: int) -
         hurried |= bool(to_go[low + live.argmax()] > left + beam // 4)
         live[to_go[low:high] > left] = -inf
         best = to_go[low + live.argmax()]
-        new_low, new_high = np.searchsorted(behind, -best - beam), np.searchsorted(ahead, beam - best, side="right")
+        # The leader may have run on through untranscribed speech, so paths that wait are kept while they are close.
+        waiting = to_go[low + np.argmax(live > live.max() - graph.margin)]
+        new_low = np.searchsorted(behind, -np.clip(waiting, best + beam, best + LONGEST_TAIL * beam))
+        new_high = np.searchsorted(ahead, beam - best, side="right")
         current[low:new_low] = current[new_high:high] = -inf
         low, high, frames = int(new_low), int(new_high), slice(first, first + block)
         checkpoints.append(_Checkpoint(frames, low, current[low:high].copy()))

@@ -1,5 +1,6 @@
 """A transcript as a left-to-right graph of states, with optional pauses and alternative pronunciations."""
 
+from array import array
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from math import inf
@@ -14,6 +15,8 @@ UNKNOWN = "spn"
 """The label of the one phone that stands for a word with no pronunciation."""
 UNKNOWN_SHARE = 0.8
 """What a frame of such a word costs, against one of the filler. It is less, so that the word takes its whole span."""
+MARGIN = 15
+"""How far behind a path may fall and yet win, in starts of the filler."""
 
 
 class State(NamedTuple):
@@ -79,13 +82,15 @@ class Trellis(NamedTuple):
 class Graph:
     """A path is in state 0 before the first frame, and earns `final` (states,) for where it is at the last.
 
-    `owners` (states,) gives each state's place in `units`.
+    `owners` (states,) gives each state's place in `units`. A path that is less than `margin` nats behind the best may
+    yet win.
     """
 
     trellis: Trellis
     final: NDArray[np.float64]
     owners: NDArray[np.int32]
     units: Sequence[Unit]
+    margin: float
 
 
 def build_graph(transcript: Transcript, topology: Topology) -> Graph:
@@ -110,15 +115,16 @@ class _Builder:
     def __init__(self, topology: Topology) -> None:
         self.topology = topology
         self.units = [Unit()]
-        self.states = [(0, False, -inf, 0)]
-        self.arcs: list[tuple[int, int, float]] = []
+        # Flat arrays, since an hour's states would take hundreds of megabytes as tuples.
+        self.states = array("d", (0, False, -inf, 0))  # column, onset, stay, owner
+        self.arcs = array("d")  # source, target, weight
 
     def chain(self, exits: Exits, chain: Chain, unit: Unit, cost: float = 0.0) -> Exits:
         for place, (column, stay, leave) in enumerate(chain):
-            state = len(self.states)
-            self.states.append((column, place == 0, stay, len(self.units)))
+            state = len(self.states) // 4
+            self.states.extend((column, place == 0, stay, len(self.units)))
             for source, weight in exits:
-                self.arcs.append((source, state, weight - cost))
+                self.arcs.extend((source, state, weight - cost))
             exits, cost = [(state, leave)], 0.0
         self.units.append(unit)
         return exits
@@ -134,11 +140,11 @@ class _Builder:
         return exits
 
     def finish(self, exits: Exits) -> Graph:
-        columns, onsets, stays, owners = zip(*self.states, strict=True)
-        sources, targets, weights = zip(*self.arcs, strict=True)
+        columns, onsets, stays, owners = np.frombuffer(self.states).reshape(-1, 4).T
+        sources, targets, weights = np.frombuffer(self.arcs).reshape(-1, 3).T
         trellis = Trellis(
             np.array(columns, np.int32),
-            np.array(onsets),
+            np.array(onsets, bool),
             np.array(stays),
             np.array(sources, np.int32),
             np.array(targets, np.int32),
@@ -147,4 +153,4 @@ class _Builder:
         final = np.full(len(columns), -inf)
         for state, weight in exits:
             final[state] = weight
-        return Graph(trellis, final, np.array(owners, np.int32), self.units)
+        return Graph(trellis, final, np.array(owners, np.int32), self.units, MARGIN * self.topology.filler_cost)

@@ -54,7 +54,7 @@ class Tuning:
     acoustic: float = 0.15
     syllable: float = 0.5
     # Least durations for the search, and then as in `Timing`.
-    pause_frames: int = 8
+    pause_frames: int = 4
     phone_frames: int = 6
     spread: float = 0.35
     scale: float = 0.25
@@ -79,7 +79,7 @@ ENGLISH = Tuning(
     phone_frames=4,
     spread=0.5,
     scale=0.2,
-    filler_misfit=0.8,
+    filler_misfit=0.7,
     tolerance=0.6,
 )
 
@@ -105,7 +105,7 @@ def gather_evidence(curves: Curves, transcript: Transcript, tuning: Tuning | Non
     closures = any(phone.manner is Manner.CLOSURE for phone in columns)
     topology = Topology(
         phones={label: _chain(columns[phone], tuning.phone_frames) for label, phone in phones.items()},
-        unknown=_chain(UNKNOWN, tuning.pause_frames),
+        unknown=_chain(UNKNOWN, 2 * tuning.phone_frames),
         pause=_chain(PAUSE, tuning.pause_frames),
         filler=_chain(FILLER, 2),
         pause_cost=tuning.pause_cost if transcript.has_words else tuning.split_cost,

@@ -125,3 +125,14 @@ def test_any_beam_reaches_the_end_through_scores_that_fit_nothing(spare):
     path = beam_search(graph, scores, boundary, beams=[4])
     earned, transitions = dense(graph, scores, boundary)
     assert np.isfinite(earned[path, np.arange(len(path))].sum() + transitions[path[:-1], path[1:]].sum())
+
+
+def test_a_leader_that_runs_on_through_untranscribed_speech_is_overtaken():
+    graph, scores, _ = reading(200)
+    echo = scores[1200:1800] - 0.9  # what comes next, but a poor fit: barely better than the filler
+    echo[:, 1] = -1.0
+    scores = np.concatenate([scores[:1200], echo, scores[1200:]])
+    search = scores, np.zeros(len(scores), np.float32)
+    exact = beam_search(graph, *search, beams=[10_000])
+    assert (beam_search(replace(graph, margin=0.1), *search, beams=[32]) != exact).any()
+    assert (beam_search(graph, *search, beams=[32]) == exact).all()
