@@ -76,7 +76,8 @@ def wrong_transcripts(data: Path, method: str) -> Rows:
     """Give each file its own transcript, and then each of the next five files' that differs from it."""
     segmenter, english, words = segnet.load(method), timit(data), load_set(data / "timit/test", "words")
     for kind, examples, texts in (("phones", english, phones_of(english, "arpabet")), ("text", words, words_of(words))):
-        right, wrong = [], []
+        right: list[bool] = []
+        wrong: list[bool] = []
         for index, example in enumerate(examples):
             heard = segmenter.curves(example.audio)
             for other in (k % len(examples) for k in range(index, index + 6)):

@@ -1,5 +1,6 @@
 """A transcript as a left-to-right graph of states, with optional pauses and alternative pronunciations."""
 
+import itertools
 from array import array
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -114,20 +115,16 @@ Exits = list[tuple[int, float]]
 class _Builder:
     def __init__(self, topology: Topology) -> None:
         self.topology = topology
-        self.units = [Unit()]
-        # Flat arrays, since an hour's states would take hundreds of megabytes as tuples.
-        self.states = array("d", (0, False, -inf, 0))  # column, onset, stay, owner
-        self.arcs = array("d")  # source, target, weight
+        self.units, self.sizes, self.states = [Unit()], [1], [State(0, -inf)]
+        self.links = array("d")  # the source, target and weight of each arc between chains, flat to save memory
 
     def chain(self, exits: Exits, chain: Chain, unit: Unit, cost: float = 0.0) -> Exits:
-        for place, (column, stay, leave) in enumerate(chain):
-            state = len(self.states) // 4
-            self.states.extend((column, place == 0, stay, len(self.units)))
-            for source, weight in exits:
-                self.arcs.extend((source, state, weight - cost))
-            exits, cost = [(state, leave)], 0.0
+        for source, weight in exits:
+            self.links.extend((source, len(self.states), weight - cost))
         self.units.append(unit)
-        return exits
+        self.sizes.append(len(chain))
+        self.states += chain
+        return [(len(self.states) - 1, chain[-1].leave)]
 
     def gap(self, exits: Exits, pause_cost: float) -> Exits:
         pause = self.chain(exits, self.topology.pause, Unit(), pause_cost)
@@ -140,17 +137,16 @@ class _Builder:
         return exits
 
     def finish(self, exits: Exits) -> Graph:
-        columns, onsets, stays, owners = np.frombuffer(self.states).reshape(-1, 4).T
-        sources, targets, weights = np.frombuffer(self.arcs).reshape(-1, 3).T
+        columns, stays, leaves = np.fromiter(itertools.chain.from_iterable(self.states), float).reshape(-1, 3).T
+        owners = np.repeat(np.arange(len(self.units), dtype=np.int32), self.sizes)
+        onsets = np.diff(owners, prepend=-1) > 0
+        inner = np.flatnonzero(~onsets)
+        arcs = np.hstack([np.frombuffer(self.links).reshape(-1, 3).T, [inner - 1, inner, leaves[inner - 1]]])
+        sources, targets, weights = arcs.take(arcs[1].argsort(kind="stable"), axis=1)
         trellis = Trellis(
-            np.array(columns, np.int32),
-            np.array(onsets, bool),
-            np.array(stays),
-            np.array(sources, np.int32),
-            np.array(targets, np.int32),
-            np.array(weights),
+            columns.astype(np.int32), onsets, stays.copy(), sources.astype(np.int32), targets.astype(np.int32), weights
         )
         final = np.full(len(columns), -inf)
         for state, weight in exits:
             final[state] = weight
-        return Graph(trellis, final, np.array(owners, np.int32), self.units, MARGIN * self.topology.filler_cost)
+        return Graph(trellis, final, owners, self.units, MARGIN * self.topology.filler_cost)

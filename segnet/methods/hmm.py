@@ -127,5 +127,6 @@ class Hmm(Method):
         topology = self.model.topology(labels, transcript.inventory, pause_cost, self.filler_cost)
         pieces = (score_columns(mixtures.log_likelihoods(x), self.filler_misfit)[0] for x in features.split(PIECE))
         scores = torch.cat(list(pieces)).numpy()
-        scores[np.ix_(lulls.numpy(), [state.column for state in (*topology.pause, *topology.filler)])] = 0.0
+        for state in (*topology.pause, *topology.filler):
+            scores[lulls.numpy(), state.column] = 0.0
         return Evidence(scores, np.zeros(len(scores), np.float32), topology, self.time(1), self.tolerance)

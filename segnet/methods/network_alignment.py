@@ -5,6 +5,7 @@ heard. English phones are scored by the English head as well.
 """
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -152,7 +153,12 @@ def _score_piece(curves: Curves, phones: list[Phone], closures: bool, tuning: Tu
     pause = heads["manner"][silence] + heads["english"][-1] + quiet
     anything = np.delete(heads["manner"], silence, axis=0).max(axis=0) + heads["english"][:-1].max(axis=0) + speech
     rows = [pause, np.maximum(pause, anything - tuning.filler_misfit), anything - UNKNOWN_SHARE * tuning.filler_misfit]
-    for phone in phones:
-        known = ((name, value) for name in CLASS_HEADS if (value := getattr(phone, name)) is not None)
-        rows.append(sum((heads[name][CLASS_HEADS[name].index(value)] for name, value in known), speech))
+    rows += [sum((heads[name][row] for name, row in _classes(phone)), speech) for phone in phones]
     return np.stack(rows)
+
+
+@cache
+def _classes(phone: Phone) -> list[tuple[str, int]]:
+    """Return the phone's class in each head that has one for it."""
+    values = {name: getattr(phone, name) for name in CLASS_HEADS}
+    return [(name, CLASS_HEADS[name].index(value)) for name, value in values.items() if value is not None]

@@ -50,8 +50,8 @@ def train_pipeline(run: Run, *, hmm: dict[str, Any], mlp: dict[str, Any], rounds
     assert inventory is not None  # as the HMMs were trained on its phones
     labels, unmoved = _relabel(first, Rules(), inventory), []
     for _ in range(rounds):
-        halves = (_with_labels(half, labels) for half in (source.train, source.validation))
-        trained = train_mlp(replace(run, sources=(Source(*halves),)), **_keys(mlp))
+        labelled = Source(_with_labels(source.train, labels), _with_labels(source.validation, labels))
+        trained = train_mlp(replace(run, sources=(labelled,)), **_keys(mlp))
         labels, before = _relabel(labels, build_method(mlp["method"], weights=trained.weights), inventory), labels
         unmoved.append(_share_unmoved(before, labels))
         if unmoved[-1] >= settled:
