@@ -8,9 +8,11 @@ import torch
 from torch import Tensor, nn
 
 from segnet.annotation import Annotation, Interval, Seconds, Tier
+from segnet.dsp.fused import crossings_and_energies
 from segnet.dsp.noise import FAINTEST, amplitude
 from segnet.dsp.short_time import ShortTimeEnergy, ZeroCrossingRate, measure_frames
 from segnet.dsp.sliding import sliding_mean
+from segnet.dsp.support import suits_compiled
 from segnet.errors import SegnetError
 from segnet.methods.base import Curves
 from segnet.methods.framed import check_range
@@ -45,6 +47,8 @@ class EnergyZcr(SpeechMethod):
             raise SegnetError(f"method.emphasis_lags={emphasis_lags}: not usable; give a list such as [1, 6]")
         for lag in emphasis_lags:
             check_range(1, self.width // 2, emphasis_lags=lag)
+        self.energy, self.emphasis = energy, emphasis
+        self.lags = np.array(emphasis_lags, np.intp) * bool(emphasis)
         self.energies = nn.ModuleList(
             ShortTimeEnergy(self.width, self.hop, energy, emphasis, int(lag)) for lag in emphasis_lags
         )
@@ -53,23 +57,25 @@ class EnergyZcr(SpeechMethod):
         self.context += voicing_smoothing
 
     def measure(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
-        def each(frames: Tensor) -> Tensor:  # in one pass over the audio
-            return torch.stack([part.measure(frames) for part in parts], dim=1)
+        return measure_frames(waveforms, lengths, self.width, self.hop, self._measure_frames)
 
+    def _measure_frames(self, frames: Tensor) -> Tensor:
+        if self.energy == "square" and suits_compiled(frames):
+            rows = frames.flatten(0, 1).detach().contiguous().numpy()
+            measures = crossings_and_energies(rows, rows.dtype.type(self.emphasis), self.lags)
+            return torch.from_numpy(measures).unflatten(1, frames.shape[:2]).transpose(0, 1)
         parts: list[Any] = [self.crossings, *self.energies]
-        return measure_frames(waveforms, lengths, self.width, self.hop, each)
+        return torch.stack([part.measure(frames) for part in parts], dim=1)
 
     def judge(self, measures: Tensor, lengths: Tensor) -> dict[str, Tensor]:
         crossings, powers = measures[:, 0] * self.sample_rate, measures[:, 1:]
         views = self.levels(amplitude(powers), lengths, amplitude(self.noise(powers, lengths)[0]), FAINTEST)
         clearest = (views["level"] / views["upper"].clamp(min=FAINTEST)).max(1, keepdim=True).indices
         curves = {name: curve.gather(1, clearest)[:, 0] for name, curve in views.items()}
-        heard = (curves["level"] > curves["lower"]).to(
-            crossings.dtype
-        )  # the noise's own crossings stay out of the mean
-        total, share = sliding_mean(torch.stack([crossings * heard, heard], 1), lengths, self.voicing_smoothing).unbind(
-            1
-        )
+        # The noise's own crossings stay out of the mean.
+        heard = (curves["level"] > curves["lower"]).to(crossings.dtype)
+        means = sliding_mean(torch.stack([crossings * heard, heard], 1), lengths, self.voicing_smoothing)
+        total, share = means.unbind(1)
         return curves | {"crossings": torch.where(share > 0, total / share.clamp(min=1e-6), crossings)}
 
     def decode(self, curves: Curves, duration: Seconds) -> Annotation:

@@ -206,3 +206,12 @@ def test_real_speech_is_found_in_rain(name, data):
     rain = np.resize(io.read_audio(min((data / "noise/train/rain").iterdir()), RATE), len(x))
     reference = Tier("speech", [Interval(phones[0].start + 2, phones[-1].end + 2, "speech")])
     assert speech_counts(reference, found(name, x + 0.3 * rain * x.std() / rain.std()), len(x) / RATE).f1 > 0.9
+
+
+@pytest.mark.parametrize("keys", [{}, {"emphasis": 0.0}, {"step": 0.004}])
+def test_the_compiled_measures_of_energy_zcr_equal_torchs(keys):
+    method = segnet.load("energy_zcr", **keys).method
+    waveforms = 0.3 + torch.randn(2, 4000, dtype=torch.float64, generator=torch.Generator().manual_seed(0))
+    lengths = torch.tensor([4000, 2500])
+    compiled, _ = method.measure(waveforms, lengths)
+    torch.testing.assert_close(compiled, method.measure(waveforms.requires_grad_(), lengths)[0])
