@@ -18,6 +18,7 @@ from segnet.models.weights import Weights
 from segnet.training.run import Trained
 
 LONGEST_VALIDATION: Seconds = 1800
+FLAT = 0.005
 
 
 @dataclass(frozen=True)
@@ -88,14 +89,26 @@ class DetectorTask(lightning.LightningModule):
         return tallies, heard
 
     def _choose(self, tallies: dict[str, np.ndarray]) -> tuple[dict[str, float], dict[str, Counts]]:
-        """Pick thresholds by F1, smoothed over their neighbours, since a small validation set makes it jump about."""
+        """Return each head's threshold, and its counts there."""
         thresholds, counts = {}, {}
         for head, tally in tallies.items():
-            rows, values = [Counts(*row) for row in tally.tolist()], list(self.thresholds[head])
-            smoothed = np.convolve(np.pad([row.f1 for row in rows], 1, "edge"), [1, 1.5, 1], "valid")
-            best = int(smoothed.argmax()) if smoothed.any() else values.index(_middle(values))
-            thresholds[head], counts[head] = float(values[best]), rows[best]
+            rows = [Counts(*row) for row in tally.tolist()]
+            best = choose_threshold(rows)
+            thresholds[head], counts[head] = float(self.thresholds[head][best]), rows[best]
         return thresholds, counts
+
+
+def choose_threshold(rows: Sequence[Counts]) -> int:
+    """Return the index of the threshold to use, from the counts at each of a rising series.
+
+    On a small validation set F1 jumps about, and is flat at its top. So it is smoothed, and of the thresholds that come
+    within `FLAT` of the best, the one that finds most nearly the right number of boundaries wins.
+    """
+    smoothed = np.convolve(np.pad([row.f1 for row in rows], 1, "edge"), [0.3, 0.4, 0.3], "valid")
+    if not smoothed.any():
+        return len(rows) // 2
+    good = np.flatnonzero(smoothed >= smoothed.max() - FLAT).tolist()
+    return min(good, key=lambda index: abs(rows[index].hypothesis - rows[index].reference))
 
 
 def _count(reference: Tier, found: Tier, duration: Seconds) -> Counts:

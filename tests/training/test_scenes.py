@@ -5,6 +5,7 @@ import torch
 from scipy import signal
 
 from segnet.annotation import Annotation, Interval, Tier
+from segnet.evaluation import Counts
 from segnet.io import Recording
 from segnet.models.heads import CLASS_HEADS
 from segnet.phonetics import INVENTORIES, Manner
@@ -14,6 +15,7 @@ from segnet.training.augment import Augmentation
 from segnet.training.data import Pool
 from segnet.training.mlp import label_candidates
 from segnet.training.scenes import IGNORE, Example, Scenes
+from segnet.training.task import choose_threshold
 from segnet.training.tcn_targets import TcnTargets, head_tiers, no_speech_targets
 
 BEEPS = Tier("speech", [Interval(0.3, 0.9, "speech"), Interval(1.5, 2.8, "speech")])
@@ -104,3 +106,12 @@ def test_only_the_nearest_candidate_takes_a_boundarys_class():
     batch = {"inside": torch.ones(30), "boundary": torch.full((30,), 6), "since": 0.004 * cells - 0.05}
     batch |= {"cells": torch.tensor([2, 10, 13, 16, 25]), "offsets": torch.zeros(5)}
     assert label_candidates(batch).tolist() == [1, 1, 6, 1, 1]
+
+
+def test_of_equally_good_thresholds_the_balanced_one_is_chosen():
+    rows = [
+        Counts(hits, 1000, found)
+        for hits, found in [(900, 2000), (819, 1050), (800, 1000), (761, 900), (722, 800), (680, 700), (1, 1)]
+    ]
+    assert choose_threshold(rows) == 2
+    assert choose_threshold([Counts(0, 0, 5)] * 5) == 2
