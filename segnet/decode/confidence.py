@@ -22,7 +22,7 @@ SPARE_SHARE = 0.5
 
 def confidence(misfits: Sequence[float]) -> float:
     """Return the confidence in some phones: 1 for a perfect fit, and a half where they are as likely wrong as right."""
-    return _confidence(sum(misfits) / len(misfits) / _allowance(len(misfits)))
+    return confidence_at(sum(misfits) / len(misfits) / _allowance(len(misfits)))
 
 
 def judge(phones: Tier, misfits: Sequence[float], untranscribed: Seconds, unknown: int) -> tuple[float, str | None]:
@@ -44,7 +44,7 @@ def judge(phones: Tier, misfits: Sequence[float], untranscribed: Seconds, unknow
         limit = PASSAGE_ALLOWANCE * _allowance(PASSAGE)
         faults.append((float(passages[worst]) / limit, f"the transcript does not fit the speech {span}"))
     misfit, doubt = max(faults)
-    return _confidence(misfit), doubt if misfit > 1 else None
+    return confidence_at(misfit), doubt if misfit > 1 else None
 
 
 def _allowance(count: int) -> float:
@@ -52,5 +52,6 @@ def _allowance(count: int) -> float:
     return 1 + 2 / count**0.5
 
 
-def _confidence(misfit: float) -> float:
+def confidence_at(misfit: float) -> float:
+    """Return the confidence at one misfit, with no allowance for chance."""
     return 1 / (1 + misfit**4)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from torch import Tensor
 
 from segnet.annotation import Annotation, Interval, Seconds, Tier
-from segnet.decode.confidence import confidence
+from segnet.decode.confidence import confidence_at
 from segnet.decode.crossings import Expected, FirstCrossings
 from segnet.decode.graph import UNKNOWN
 from segnet.decode.hysteresis import find_runs
@@ -151,4 +151,4 @@ class Amplitude(FramedMethod):
         syllables = syllabify(phones, transcript.inventory, words=words if transcript.has_words else None)
         tiers = (words, syllables, phones) if transcript.has_words else (syllables, phones)
         doubt = f"the speech does not match its transcript: {reason}" if misfit > 1 else None
-        return Annotation(tiers, duration, confidence(misfit), doubt, transcript.unknown_words)
+        return Annotation(tiers, duration, confidence_at(misfit), doubt, transcript.unknown_words)
