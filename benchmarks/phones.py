@@ -7,6 +7,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import segnet
 from benchmarks import common
@@ -27,7 +28,8 @@ def rows(data: Path, runs: Path | None) -> Iterator[list[str]]:
     unrefined = [first[example.key] for example in folded]
     yield ["PocketSphinx, unrefined", "", "", common.within(common.score_alignment(folded, unrefined)), ""]
     for method in ("mlp", "paper/mlp", "spectral_flux", "kl_peaks"):
-        keys, refined, seconds = {}, "", ""
+        keys: dict[str, Any] = {}
+        refined, seconds = "", ""
         if runs and method.endswith("mlp"):
             recipe = method.replace("/", "_")
             seconds, keys = f"{train(recipe, data, runs / recipe):.0f}", {"weights": runs / recipe}

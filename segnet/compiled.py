@@ -2,13 +2,13 @@
 
 import functools
 from collections.abc import Callable
-from typing import ParamSpec, TypeVar
+from typing import Any, ParamSpec, TypeVar
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
 
-def compiled(function: Callable[Arguments, Result], **options: object) -> Callable[Arguments, Result]:
+def compiled(function: Callable[Arguments, Result], **options: Any) -> Callable[Arguments, Result]:
     """Compile `function` with Numba on its first call. It cannot call another function that is compiled this way."""
 
     @functools.cache

@@ -63,7 +63,8 @@ def cut_speech(speech: Edges, boundaries: Edges) -> tuple[Edges, NDArray[np.bool
         return speech, np.zeros(0, bool)
     inside = np.searchsorted(speech.times, boundaries.times) % 2 == 1
     clear = np.abs(speech.times[nearest(boundaries.times, speech.times)] - boundaries.times) >= SHORTEST_PHONE
-    joined = Edges(*map(np.concatenate, zip(speech, boundaries.take(inside & clear), strict=True)))
+    cuts = boundaries.take(inside & clear)
+    joined = Edges(np.concatenate([speech.times, cuts.times]), np.concatenate([speech.confidences, cuts.confidences]))
     edges = joined.take(np.argsort(joined.times))
     return edges, np.searchsorted(speech.times, edges.times, side="right") % 2 == 1
 

@@ -48,7 +48,8 @@ class SpeechData(lightning.LightningDataModule):
     def train_dataloader(self) -> DataLoader:
         trainer = self._trainer()
         size = self.epoch_steps * trainer.world_size
-        first = trainer.fit_loop.epoch_progress.current.processed * size
+        # When a run resumes, `current_epoch` is still one behind at this point.
+        first = trainer.fit_loop.epoch_progress.current.processed * size  # type: ignore[attr-defined]
         indices = range(first + trainer.global_rank, first + size, trainer.world_size)
         on_gpu = trainer.strategy.root_device.type == "cuda"
         return DataLoader(self.batches, batch_size=None, sampler=indices, num_workers=self.loaders, pin_memory=on_gpu)

@@ -6,6 +6,7 @@ import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 import lightning
 from lightning.pytorch.callbacks import ModelCheckpoint
@@ -31,7 +32,7 @@ def fit(
     last = folder / "last.ckpt"
     keeper = ModelCheckpoint(folder, filename="last", save_on_train_epoch_end=True, enable_version_counter=False)
     with _quiet():
-        defaults = {
+        defaults: dict[str, Any] = {
             "max_epochs": epochs,
             "check_val_every_n_epoch": validate_every,
             "callbacks": [*callbacks, keeper],

@@ -55,7 +55,7 @@ def train_mlp(
     check_positive(hidden=hidden, epochs=epochs, epoch_steps=epoch_steps, batch_seconds=batch_seconds, pool=pool)
     torch.manual_seed(run.seed)
     start = load_weights(run.weights, "mlp") if run.weights else None
-    config = dict(start.config) if start else {"features": features, "hidden": hidden}
+    config: dict[str, Any] = dict(start.config) if start else {"features": features, "hidden": hidden}
     network = BoundaryMLP(config["features"] | {"trainable": trainable}, config["hidden"])
     examples = [example for source in run.sources for example in share_out(_examples(source.train), source.share)]
     cases = [Case(each, {"phones": _phones(each)}) for source in run.sources for each in source.validation.utterances]

@@ -9,6 +9,7 @@ import torch
 from numpy.random import Generator
 from numpy.typing import NDArray
 from torch import Tensor
+from torch.utils.data import Dataset
 
 from segnet.annotation import Seconds
 from segnet.dsp.frames import frame_count, frame_time, pad_batch
@@ -18,6 +19,7 @@ from segnet.training.augment import Augmentation
 from segnet.training.noise import Noise
 
 Batch: TypeAlias = dict[str, Tensor]
+Scene: TypeAlias = tuple[NDArray[np.float32], dict[str, NDArray]]
 Targets: TypeAlias = Callable[[NDArray[np.float64]], dict[str, NDArray]]
 """Gives each head's target at any times of an utterance, before its start and after its end too."""
 
@@ -46,7 +48,7 @@ def share_out(examples: Sequence[Example], share: float) -> list[Example]:
     return [replace(example, weight=share * draw / seconds) for draw, example in zip(draws, examples, strict=True)]
 
 
-class Scenes:
+class Scenes(Dataset):
     """An endless series of batches, each a function of the seed and its index alone.
 
     A batch holds `waveforms`, `lengths` and each target (batch, frames), and about `batch_seconds` of audio.
@@ -83,23 +85,24 @@ class Scenes:
             batch[name] = torch.from_numpy(rows)
         return batch
 
-    def _scene(self, samples: int, random: Generator) -> tuple[NDArray[np.float32], dict[str, NDArray]]:
+    def _scene(self, samples: int, random: Generator) -> Scene:
         if random.random() < self.augmentation.no_speech:
             audio, targets = self.noise.draw(samples, random), self.no_speech(self._times(samples))
         else:
             audio, targets = self._speech(samples, random)
         return self.augmentation.apply(audio, self.noise, random), targets
 
-    def _speech(self, samples: int, random: Generator) -> tuple[NDArray[np.float32], dict[str, NDArray]]:
+    def _speech(self, samples: int, random: Generator) -> Scene:
         """Fill most of a scene with utterances, some with digital silence around them."""
-        pieces, left = [], samples
+        pieces: list[Scene] = []
+        left = samples
         while left > 0.4 * samples:
             pieces.append(self._piece(left, random, padded=bool(pieces) or random.random() < 0.25))
             left -= len(pieces[-1][0])
         audio, targets = zip(*pieces, strict=True)
         return np.concatenate(audio), {name: np.concatenate([part[name] for part in targets]) for name in targets[0]}
 
-    def _piece(self, room: int, random: Generator, padded: bool) -> tuple[NDArray[np.float32], dict[str, NDArray]]:
+    def _piece(self, room: int, random: Generator, padded: bool) -> Scene:
         example = self.examples[np.searchsorted(self.cumulative, random.uniform(0, self.cumulative[-1]))]
         speed = round(1 + random.uniform(-1, 1) * self.augmentation.speed, 2)
         before = int(min(random.uniform(0.15, 1.2) * SAMPLE_RATE, room / 3)) if padded else 0
