@@ -17,6 +17,7 @@ from segnet.models.heads import BINARY_HEADS, CLASS_HEADS, CONVENTIONS
 from segnet.models.tcn import TCN, Convolution
 from segnet.models.weights import Weights
 from segnet.phonetics import Manner
+from segnet.training.muon import Muon
 from segnet.training.scenes import IGNORE, Batch
 from segnet.training.task import Case, DetectorTask
 
@@ -59,7 +60,7 @@ class TcnTask(DetectorTask):
         self.automatic_optimization = False
         self.network, self.config, self.convention = network.train(), config, convention
         self.frozen = [encoder]  # in a list, to keep it out of checkpoints
-        self.schedule, self.masking = schedule, masking
+        self.schedule, self.masking, self.seed = schedule, masking, torch.initial_seed()
 
     def features(self, waveforms: Tensor, lengths: Tensor) -> Batch:
         """Compute all of the network's input that has no weights to learn."""
@@ -74,11 +75,13 @@ class TcnTask(DetectorTask):
         matrices = [module.weight for module in self.network.modules() if isinstance(module, Convolution)]
         others = [each for each in self.network.parameters() if not any(each is matrix for matrix in matrices)]
         return [
-            torch.optim.Muon(matrices, weight_decay=self.schedule.weight_decay, adjust_lr_fn="match_rms_adamw"),
+            Muon(matrices, self.schedule.peak, self.schedule.weight_decay),
             torch.optim.AdamW(others, betas=(0.9, 0.98), weight_decay=0.0),
         ]
 
     def training_step(self, batch: Batch, index: int) -> None:
+        step = self.current_epoch * int(self.trainer.num_training_batches) + index
+        torch.manual_seed(hash((self.seed, step, self.global_rank)))  # so that a resumed run draws the same
         if "waveforms" in batch:
             batch = batch | self.features(batch["waveforms"], batch["lengths"])
         fine, coarse, encoded = self._hide_bands(batch["fine"]), self._hide_bands(batch["coarse"]), batch.get("encoded")
@@ -86,9 +89,8 @@ class TcnTask(DetectorTask):
             encoded = encoded * functional.dropout(fine.new_ones(len(fine), 1, encoded.shape[-1]), 2 * self.masking)
         loss = _loss(self.network.classify(fine, coarse, batch["counts"], encoded), batch)
         self.manual_backward(loss)
-        rate = self.schedule.rate(self.current_epoch * int(self.trainer.num_training_batches) + index)
         for optimizer in cast(list, self.optimizers()):
-            optimizer.param_groups[0]["lr"] = rate
+            optimizer.param_groups[0]["lr"] = self.schedule.rate(step)
             optimizer.step()
             optimizer.zero_grad()
         self.log("loss", loss, prog_bar=True, batch_size=1)

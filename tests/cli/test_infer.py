@@ -174,7 +174,7 @@ def test_refining_keeps_the_files_own_tiers_and_labels():
     notes = PointTier("notes", (Point(0.01, "<b>"),))
     io.write_labels(Annotation((notes, Tier("ORT", late["words"]), phones), phones[-1].end), "other.TextGrid")
     assert infer(f"input={utterance.recording.path}", "alignments=other.TextGrid", "method=tcn") == 0
-    [result] = [io.read_labels(path) for path in Path("out").iterdir() if path.is_file()]
+    result = io.read_labels("out/demo_00.TextGrid")
     assert list(result) == ["ORT", "MAU"] and result.tiers[0] == notes
     assert result["MAU"][0].label == "<p:>" and spoken(result["MAU"]).labels == phones.labels[1:]
     assert set(result["ORT"].edges) <= set(result["MAU"].edges)

@@ -69,8 +69,8 @@ def test_training_stops_when_the_score_stops_rising(corpus, tmp_path):
 
 def test_a_stopped_run_resumes_and_ends_as_one_left_alone(corpus, tmp_path, monkeypatch):
     monkeypatch.setattr("segnet.training.tcn.EPOCH_STEPS", 2)
-    keys, step, epochs = [*TCN, "model.masking=0"], TcnTask.training_step, []
-    alone, _ = train(corpus, tmp_path / "alone", *keys)
+    step, epochs = TcnTask.training_step, []
+    alone, _ = train(corpus, tmp_path / "alone", *TCN)
 
     def fail_once(task, batch, index):
         epochs.append(task.current_epoch)
@@ -80,8 +80,8 @@ def test_a_stopped_run_resumes_and_ends_as_one_left_alone(corpus, tmp_path, monk
 
     monkeypatch.setattr(TcnTask, "training_step", fail_once)
     with pytest.raises(OSError, match="disk"):
-        train(corpus, tmp_path / "stopped", *keys)
-    resumed, _ = train(corpus, tmp_path / "stopped", *keys)
+        train(corpus, tmp_path / "stopped", *TCN)
+    resumed, _ = train(corpus, tmp_path / "stopped", *TCN)
     assert epochs == [0, 0, 1, 1, 1, 1]
     torch.testing.assert_close(resumed.tensors, alone.tensors)
 
