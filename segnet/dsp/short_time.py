@@ -12,8 +12,8 @@ from segnet.dsp.frames import frame_count
 from segnet.dsp.support import full_precision
 from segnet.errors import SegnetError, suggest
 
-SILENCE = 1e-13
-"""A mean square under this is digital silence: 130 dB below full scale."""
+SILENCE = 1e-15
+"""A mean square under this is digital silence: 150 dB below full scale."""
 
 CPU_SAMPLES = 1 << 17
 """How many samples the CPU measures at a time, so that the steps of a measure meet in its cache."""

@@ -10,7 +10,7 @@ from torch import Tensor
 from segnet.annotation import Seconds
 from segnet.dsp.density import SpectralDensity, Tracking
 from segnet.dsp.filters import MedianFilter
-from segnet.dsp.noise import FAINTEST, amplitude
+from segnet.dsp.noise import amplitude
 from segnet.dsp.short_time import SILENCE, BandPower
 from segnet.errors import SegnetError, suggest
 from segnet.methods.framed import check_range
@@ -78,5 +78,4 @@ class SubbandDensity(SpeechMethod):
         return self.levels(self.median(feature, lengths)[0], lengths, noise=1.0, least=0.0)
 
     def _ratio(self, power: Tensor, lengths: Tensor) -> Tensor:
-        ratios = amplitude(power / self.noise(power, lengths)[0].clamp(min=SILENCE))
-        return ratios.amax(1) * (power.sum(1) > FAINTEST**2)
+        return amplitude(power / self.noise(power, lengths)[0].clamp(min=SILENCE)).amax(1)

@@ -215,3 +215,13 @@ def test_the_compiled_measures_of_energy_zcr_equal_torchs(keys):
     lengths = torch.tensor([4000, 2500])
     compiled, _ = method.measure(waveforms, lengths)
     torch.testing.assert_close(compiled, method.measure(waveforms.requires_grad_(), lengths)[0])
+
+
+def test_subband_density_judges_by_ratios_even_under_the_last_bit_of_16():
+    assert agreement(found("subband_density", sentence()), found("subband_density", sentence() / 1000), 0.002) == 1
+
+
+@pytest.mark.parametrize("name", PRESETS)
+def test_a_flickering_last_bit_is_no_speech(name):
+    flickers = np.random.default_rng(0).choice([-1, 0, 1], 10 * RATE, p=[0.01, 0.98, 0.01])
+    assert not found(name, flickers / 2**15)
