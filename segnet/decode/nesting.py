@@ -13,7 +13,10 @@ OUTWARDS: Seconds = 0.04
 INWARDS: Seconds = 0.015
 """How far an edge of speech may move to meet a phone boundary. One further in more likely ends the first phone."""
 SHORTEST_PHONE: Seconds = 0.01
-TWO_VOWELS_PRIOR, NO_VOWEL_PRIOR = 2.0, -1.5
+SHORTEST_SYLLABLE: Seconds = 0.05
+SAME_BOUNDARY: Seconds = 0.03
+"""Two heads' peaks that are this close stand for one boundary."""
+TWO_VOWELS_PRIOR, NO_VOWEL_PRIOR = 1.0, -0.5
 
 
 class Edges(NamedTuple):
@@ -24,6 +27,16 @@ class Edges(NamedTuple):
 
     def take(self, index: NDArray) -> "Edges":
         return Edges(self.times[index], self.confidences[index])
+
+    def join(self, other: "Edges") -> "Edges":
+        both = Edges(np.concatenate([self.times, other.times]), np.concatenate([self.confidences, other.confidences]))
+        return both.take(np.argsort(both.times))
+
+    def apart_from(self, other: "Edges", distance: Seconds) -> "Edges":
+        """Return the edges that have none of `other` nearer than `distance`."""
+        if not len(other.times):
+            return self
+        return self.take(np.abs(other.times[nearest(self.times, other.times)] - self.times) >= distance)
 
     def intervals(self, starts: NDArray, ends: NDArray, labels: Sequence[str]) -> list[Interval]:
         """Make the intervals that run from the edges at the indices `starts` to those at `ends`."""
@@ -62,18 +75,18 @@ def cut_speech(speech: Edges, boundaries: Edges) -> tuple[Edges, NDArray[np.bool
     if not len(speech.times):
         return speech, np.zeros(0, bool)
     inside = np.searchsorted(speech.times, boundaries.times) % 2 == 1
-    clear = np.abs(speech.times[nearest(boundaries.times, speech.times)] - boundaries.times) >= SHORTEST_PHONE
-    cuts = boundaries.take(inside & clear)
-    joined = Edges(np.concatenate([speech.times, cuts.times]), np.concatenate([speech.confidences, cuts.confidences]))
-    edges = joined.take(np.argsort(joined.times))
+    edges = speech.join(boundaries.take(inside).apart_from(speech, SHORTEST_PHONE))
     return edges, np.searchsorted(speech.times, edges.times, side="right") % 2 == 1
 
 
-def syllable_breaks(logits: NDArray, spoken: NDArray[np.bool_], vowels: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def syllable_breaks(
+    times: NDArray, logits: NDArray, spoken: NDArray[np.bool_], vowels: NDArray[np.bool_]
+) -> NDArray[np.bool_]:
     """Say which edges part two syllables, from each edge's logit over its threshold and the kind of span after it.
 
     Two vowels with consonants between them are nearly always two syllables, however the network spreads its doubt over
     the edges there, so the likeliest of those edges is favoured. An edge that leaves a side with no vowel is not.
+    Of two edges nearer than `SHORTEST_SYLLABLE`, only the likelier is a break.
     """
     prior = np.full(len(logits), NO_VOWEL_PRIOR)
     pauses = np.cumsum(~spoken).tolist()
@@ -81,7 +94,13 @@ def syllable_breaks(logits: NDArray, spoken: NDArray[np.bool_], vowels: NDArray[
         if pauses[first] == pauses[second]:
             best = first + 1 + logits[first + 1 : second + 1].argmax()
             prior[best] = TWO_VOWELS_PRIOR if second > first + 1 else 0
-    return logits + prior > 0
+    scores = np.where(spoken & np.roll(spoken, 1), logits + prior, np.inf)
+    breaks = scores > 0
+    found = np.flatnonzero(breaks)
+    close = np.diff(times[found]) < SHORTEST_SYLLABLE
+    earlier, later = found[:-1][close], found[1:][close]
+    breaks[np.where(scores[earlier] < scores[later], earlier, later)] = False
+    return breaks
 
 
 def group_syllables(edges: Edges, spoken: NDArray[np.bool_], breaks: NDArray[np.bool_]) -> Tier:

@@ -8,7 +8,15 @@ from torch import Tensor
 
 from segnet.annotation import Annotation, Seconds, Tier
 from segnet.decode.hysteresis import hysteresis, speech_tier
-from segnet.decode.nesting import Edges, cut_speech, group_syllables, snap_speech, speech_intervals, syllable_breaks
+from segnet.decode.nesting import (
+    SAME_BOUNDARY,
+    Edges,
+    cut_speech,
+    group_syllables,
+    snap_speech,
+    speech_intervals,
+    syllable_breaks,
+)
 from segnet.decode.peaks import find_peaks, refine_peaks
 from segnet.errors import SegnetError, suggest
 from segnet.methods import network_alignment
@@ -67,6 +75,8 @@ class TcnMethod(Method):
 
     def decode(self, curves: Curves, duration: Seconds) -> Annotation:
         boundaries = self._boundaries(curves, self.convention if "phones" in self.tiers else "syllable")
+        if "phones" in self.tiers:  # a boundary of syllables is one of phones, even where their head missed it
+            boundaries = boundaries.join(self._boundaries(curves, "syllable").apart_from(boundaries, SAME_BOUNDARY))
         speech = snap_speech(self._speech(curves, duration), boundaries, duration)
         edges, spoken = cut_speech(speech, boundaries)
         if "phones" in self.tiers:
@@ -85,7 +95,7 @@ class TcnMethod(Method):
         # The two heads do not peak at quite the same frame.
         logits = curves["syllable"].take(self._frames(edges.times)[:, None] + np.arange(-3, 3), mode="clip").max(axis=1)
         vowels = spoken & (manners == MANNERS.index(Manner.VOWEL))
-        breaks = syllable_breaks(logits - self.thresholds.get("syllable", 0), spoken, vowels)
+        breaks = syllable_breaks(edges.times, logits - self.thresholds.get("syllable", 0), spoken, vowels)
         return [group_syllables(Edges(edges.times, _sigmoid(logits)), spoken, breaks), phones]
 
     def _speech(self, curves: Curves, duration: Seconds) -> Edges:

@@ -36,9 +36,15 @@ def test_the_tiers_nest_whatever_the_network_says(seed, frames):
 
 def test_two_vowels_part_at_their_likeliest_edge_even_if_it_is_weak():
     #                   s    t    a    s    t    a    pause
-    logits = np.array([3.0, 1.0, -4, -1.5, -1.0, -3, 3])
+    logits = np.array([3.0, 0.3, -4, -1.5, -0.8, -3, 3])
     spoken, vowels = np.arange(7) < 6, np.isin(np.arange(7), [2, 5])
-    assert np.flatnonzero(syllable_breaks(logits, spoken, vowels)[1:6]).tolist() == [3]
+    assert np.flatnonzero(syllable_breaks(0.1 * np.arange(7), logits, spoken, vowels)[1:6]).tolist() == [3]
+
+
+def test_of_two_close_syllable_edges_the_likelier_stays():
+    times, logits = np.array([0, 0.03, 0.2, 0.23, 0.4, 0.42, 0.6]), np.array([0.0, 5, 2, 3, 3, 2, 0])
+    breaks = syllable_breaks(times, logits, spoken=np.arange(7) < 6, vowels=np.zeros(7, bool))
+    assert times[breaks].tolist() == [0, 0.23, 0.4, 0.6]
 
 
 def test_only_the_acoustic_convention_has_closures():
