@@ -2,6 +2,7 @@ _target_: segnet.training.tcn.train_tcn
 network:  # when fine-tuning, that of the weights is used
   channels: 64  # at 5 ms
   wide_channels: 128  # at 20 and 100 ms
+  dropout: 0.15  # at 20 and 100 ms
   features: []  # extra input channels: any of envelopes, entropy, kl, flux and flatness
 steps: null  # null makes 40 passes over the audio, within limits
 batch_seconds: 32

@@ -32,6 +32,7 @@ def _part(
     share: float = 1.0,
     validation: float | None = None,
     machine_labels: bool = False,
+    taught: bool = True,
     **keys: Any,
 ) -> Source:
     layouts = [each for each in config_names("corpus") if each != "mix"]
@@ -42,5 +43,5 @@ def _part(
         raise SegnetError(f"corpus.parts.{name}: no key '{key}'; {suggest(key, config)}")
     corpus = replace(call_target(config | keys | ({"root": root / folder} if "root" in config else {})), name=name)
     held_out = usual_validation if validation is None else validation
-    halves = split_by_speaker(corpus, held_out, seed) if held_out else (corpus, replace(corpus, utterances=()))
-    return Source(*halves, share, machine_labels)
+    train, held = split_by_speaker(corpus, held_out, seed) if held_out else (corpus, replace(corpus, utterances=()))
+    return Source(train, held, share, machine_labels, taught)

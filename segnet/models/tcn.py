@@ -36,13 +36,14 @@ class Convolution(nn.Module):
 class Stack(nn.ModuleList):
     """Residual convolutions, one for each dilation. `mask` (batch, frames, 1) keeps the padding at zero."""
 
-    def __init__(self, channels: int, dilations: Sequence[int]) -> None:
+    def __init__(self, channels: int, dilations: Sequence[int], dropout: float = 0.0) -> None:
         super().__init__(Convolution(channels, channels, dilation=dilation, gain=0.5) for dilation in dilations)
+        self.dropout = dropout
 
     def forward(self, x: Tensor, mask: Tensor) -> Tensor:
         x = x * mask
         for convolution in self:
-            x = torch.addcmul(x, convolution(x).relu(), mask)
+            x = torch.addcmul(x, convolution(functional.dropout(x, self.dropout, self.training)).relu(), mask)
         return x
 
 
@@ -63,7 +64,8 @@ class TCN(nn.Module):
     """Residual convolutions at three rates: 5 ms for where a boundary is, 20 ms for phones and 100 ms for phrases.
 
     Most of the weights work at the two slower rates, where they cost little. `features` names extra input channels
-    (see `FrontEnd`). `encoder_size` is the size of a frozen encoder's output, which joins in at 20 ms.
+    (see `FrontEnd`). `encoder_size` is the size of a frozen encoder's output, which joins in at 20 ms. `dropout`
+    acts at 20 ms, and doubly at 100 ms, where the network would otherwise learn its training sentences by heart.
     """
 
     sample_rate, hop = FrontEnd.sample_rate, FrontEnd.hop
@@ -79,6 +81,7 @@ class TCN(nn.Module):
         late: Sequence[int] = (1, 3, 1),
         features: Sequence[str] = (),
         encoder_size: int = 0,
+        dropout: float = 0.0,
     ) -> None:
         super().__init__()
         self.front_end = FrontEnd(features, PHONE_STRIDE)
@@ -86,8 +89,8 @@ class TCN(nn.Module):
         self.early, self.late = Stack(channels, early), Stack(channels, late)
         self.widen = Convolution(channels + self.front_end.coarse_size, wide_channels, taps=1)
         self.project = Convolution(encoder_size, wide_channels, taps=1, gain=0.5) if encoder_size else None
-        self.phone, self.late_phone = Stack(wide_channels, phone), Stack(wide_channels, late_phone)
-        self.phrase = Stack(wide_channels, phrase)
+        self.phone, self.late_phone = Stack(wide_channels, phone, dropout), Stack(wide_channels, late_phone, dropout)
+        self.phrase = Stack(wide_channels, phrase, 2 * dropout)
         self.narrow = Convolution(wide_channels, channels, taps=1, gain=0.5)
         self.sizes = dict.fromkeys(BINARY_HEADS, 1) | {name: len(classes) for name, classes in CLASS_HEADS.items()}
         self.heads = nn.Linear(channels, sum(self.sizes.values()))

@@ -21,13 +21,14 @@ class Source:
     """One corpus of a run, split in two.
 
     `share` is its weight when batches are drawn from a mix. `machine_labels` says that an aligner placed its
-    boundaries, so that a teacher's are to be preferred.
+    boundaries, so that a teacher's are to be preferred. Unless `taught`, the teacher does not listen to it.
     """
 
     train: Corpus
     validation: Corpus
     share: float = 1.0
     machine_labels: bool = False
+    taught: bool = True
 
 
 @dataclass(frozen=True)

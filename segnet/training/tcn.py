@@ -47,7 +47,7 @@ def train_tcn(
     settings = dict(locals(), run=None)
     check_positive(steps=steps, batch_seconds=batch_seconds, pool=pool)
     torch.manual_seed(run.seed)
-    start = load_weights(run.weights, "wav2vec2" if encoder else "tcn") if run.weights else None
+    start = _starting_weights(run.weights, encoder is not None) if run.weights else None
     model, frozen, config = _build(start, network, encoder)
     frozen = frozen and frozen.to(run.frozen_dtype)
     # The starting weights are their own teacher, so that the convention which a corpus lacks is not forgotten.
@@ -83,18 +83,27 @@ def _thresholds(examples: list[Example], cases: list[Case], start: Weights | Non
     return tried | {head: [value] for head, value in stored.items() if head not in judged}
 
 
+def _starting_weights(name: str, with_encoder: bool) -> Weights:
+    """A head over an encoder may also start from `tcn` weights."""
+    weights = load_weights(name)
+    return weights if weights.method == "tcn" else load_weights(name, "wav2vec2" if with_encoder else "tcn")
+
+
 def _build(
     start: Weights | None, network: dict[str, Any], encoder: dict[str, Any] | None
 ) -> tuple[TCN, FrozenEncoder | None, dict[str, Any]]:
     """Return the network, its encoder if it has one, and the config that describes both."""
-    if start is not None:
+    if start is not None and ("encoder" in start.config or encoder is None):
         frozen = FrozenEncoder(**start.config["encoder"]) if encoder else None
         return start.build(TCN, "network"), frozen, start.config
     if encoder is None:
         return TCN(**network), None, {"network": network}
     frozen = FrozenEncoder(**encoder)
-    network = network | {"encoder_size": frozen.size}
-    return TCN(**network), frozen, {"network": network, "encoder": encoder}
+    network = (start.config["network"] if start else network) | {"encoder_size": frozen.size}
+    model = TCN(**network)
+    if start is not None:  # tcn weights, to which the encoder at first adds nothing
+        model.load_state_dict({name: torch.zeros_like(x) for name, x in model.state_dict().items()} | start.tensors)
+    return model, frozen, {"network": network, "encoder": encoder}
 
 
 def _default_steps(steps_per_pass: float, fine_tuning: bool) -> int:
@@ -105,7 +114,7 @@ def _default_steps(steps_per_pass: float, fine_tuning: bool) -> int:
 
 def _examples(run: Run, teacher_weights: str | None) -> list[Example]:
     teacher = Teacher(teacher_weights, run.frozen_dtype) if teacher_weights else None
-    return [example for source in run.sources for example in _source_examples(source, teacher)]
+    return [each for source in run.sources for each in _source_examples(source, teacher if source.taught else None)]
 
 
 def _source_examples(source: Source, teacher: Teacher | None) -> list[Example]:
