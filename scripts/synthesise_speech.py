@@ -1,6 +1,6 @@
 """Synthesise English speech whose word and phone times are known, with flite's library (Debian: `apt install flite`).
 
-With no arguments, it makes the demo corpus again. `OUT --extra 500` adds sentences of random words, at varied rates
+With no arguments, it makes the demo corpus again. `OUT --extra 500` adds random sentences, at varied rates
 and pitches, as training data.
 """
 
@@ -10,13 +10,14 @@ import ctypes.util
 import random
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import accumulate, groupby
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import soundfile
 from numpy.typing import NDArray
+from pocketsphinx import Config, LogMath, NGramModel, get_model_path
 
 from segnet import io
 from segnet.annotation import Annotation, Interval, Seconds, Tier
@@ -24,7 +25,6 @@ from segnet.phonetics.dictionary import EnglishDictionary
 
 SENTENCES = Path(__file__).with_name("demo_sentences.txt")
 DEMO = Path(__file__).parents[1] / "segnet/corpora/demo_speech"
-COMMON_WORDS = ("the", "a", "of", "and", "to", "in", "is", "was", "he", "she", "it", "that", "for", "with", "you", "we")
 
 
 @dataclass(frozen=True)
@@ -113,13 +113,33 @@ def _bind(library: str, name: str, result: Any, *arguments: Any) -> Any:
     return function
 
 
-def random_sentence(words: list[str], generator: random.Random) -> str:
-    """Return some rare words with common ones between them, and now and then a comma."""
-    chosen = [
-        generator.choice(COMMON_WORDS if generator.random() < 0.45 else words) for _ in range(generator.randint(4, 10))
-    ]
-    text = "".join(word + generator.choices((" ", ", "), (12, 1))[0] for word in chosen)
-    return text.rstrip(", ").capitalize() + generator.choice("...?")
+class Babbler:
+    """Draws sentences from PocketSphinx's language model, so that words meet as they do in English.
+
+    Frequencies are flattened by `FLATTENING`, towards the rarer words of text that is read aloud.
+    """
+
+    FLATTENING = 0.88
+
+    def __init__(self, generator: random.Random) -> None:
+        self.generator, self.logs = generator, LogMath()
+        self.model = NGramModel(Config(), self.logs, get_model_path("en-us/en-us.lm.bin"))
+        words = (word for word in EnglishDictionary().words() if word.isalpha() and (len(word) > 1 or word in "ai"))
+        self.frequency = {word: frequency for word in words if (frequency := self._probability(word)) > 0}
+        self.words = list(self.frequency)
+        self.cumulative = list(accumulate(frequency**self.FLATTENING for frequency in self.frequency.values()))
+
+    def sentence(self) -> str:
+        chosen = ["<s>"]
+        for _ in range(self.generator.randint(5, 12)):
+            candidates = self.generator.choices(self.words, cum_weights=self.cumulative, k=30)
+            fits = [self._probability(word, chosen[-1]) / self.frequency[word] for word in candidates]
+            chosen += self.generator.choices(candidates, fits)
+        text = "".join(word + self.generator.choices((" ", ", "), (20, 1))[0] for word in chosen[1:])
+        return text.rstrip(", ").capitalize() + self.generator.choice("...?")
+
+    def _probability(self, word: str, *before: str) -> float:
+        return self.logs.exp(self.model.prob([word, *before]))
 
 
 def plan(extra: int, seed: int) -> Iterator[tuple[str, str, float, float]]:
@@ -127,20 +147,15 @@ def plan(extra: int, seed: int) -> Iterator[tuple[str, str, float, float]]:
     for index, sentence in enumerate(SENTENCES.read_text(encoding="utf-8").splitlines()):
         yield f"demo_{index:02}", sentence, 1.0, 1.0
     generator = random.Random(seed)
-    words = [word for word in EnglishDictionary().words() if word.isalpha() and 3 <= len(word) <= 9]
+    babbler = Babbler(generator)
     for index in range(extra):
-        yield (
-            f"extra_{index:05}",
-            random_sentence(words, generator),
-            generator.uniform(0.8, 1.3),
-            generator.uniform(0.8, 1.3),
-        )
+        yield f"extra_{index:05}", babbler.sentence(), generator.uniform(0.8, 1.2), generator.uniform(0.8, 1.3)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("out", nargs="?", type=Path, default=DEMO, help="gets a folder for each voice")
-    parser.add_argument("--extra", type=int, default=0, help="how many sentences of random words to add")
+    parser.add_argument("--extra", type=int, default=0, help="how many random sentences to add")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     flite = Flite()
