@@ -1,13 +1,11 @@
 # @package _global_
 # The bundled open weights. corpus.root is the folder of the development data that docs/models.md lists.
-# First: python scripts/synthesise_speech.py DATA/synthetic --extra 600
+# First: python scripts/synthesise_speech.py DATA/synthetic --extra 3000
 defaults:
   - override /model: tcn
   - override /corpus: mix
 
 licence: CC BY 4.0
-trainer:
-  precision: bf16-mixed
 corpus:
   parts:  # there is no teacher, so the aligners' boundaries are learned as they are
     synthetic: {layout: textgrid, folder: synthetic, share: 3, validation: 0}
