@@ -1,22 +1,10 @@
 # @package _global_
-# The bundled wav2vec2 head. corpus.root is the folder of the development data that docs/models.md lists.
+# The bundled wav2vec2 head: the bundled tcn, taught further with the encoder beside it. Train recipe=teacher first.
 defaults:
-  - override /model: wav2vec2
-  - override /corpus: mix
+  - teacher
 
-licence: CC BY-NC-SA 4.0
-trainer:
-  precision: bf16-mixed
-corpus:
-  parts:
-    timit: {layout: timit, folder: timit/train, share: 4, validation: 0.12}
-    voxangeles: {layout: textgrid, folder: voxangeles/train, inventory: ipa, share: 4, validation: 0.12}
-    arctic: {layout: textgrid, folder: arctic, share: 0.8, validation: 0, machine_labels: true}
-    ljspeech: {layout: textgrid, folder: ljspeech, share: 0.2, validation: 0, machine_labels: true}
-    ami: {layout: rttm, folder: ami/train, share: 0.5, validation: 0}
+weights: tcn
 model:
-  steps: 2500
-  pool: 220
-  augment:
-    noise: 0.3
-    noise_folder: ${corpus.root}/noise/train
+  teacher: teacher
+  steps: 1500
+  learning_rate: 0.001
