@@ -1,0 +1,55 @@
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+import soundfile
+
+import segnet
+from segnet.cli import main
+from segnet.corpora import DEMO_ROOT
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+
+
+def test_the_examples_of_the_python_page_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for example in blocks("docs/python.md", "python"):
+        exec(example, names)
+    assert segnet.io.read_labels("talk.TextGrid")["syllables"].labels == names["annotation"]["syllables"].labels
+    assert names["refined"]["words"].labels == names["aligned"]["words"].labels
+    assert names["bands"].edges.grad.any()
+
+
+def test_the_commands_and_code_of_the_readme_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for voice in ("awb", "slt"):
+        shutil.copytree(DEMO_ROOT / voice, Path("corpus", voice))
+    soundfile.write("talk.wav", *soundfile.read(DEMO_ROOT / "awb/demo_00.flac"))
+    for line in "".join(blocks("README.md", "sh")).splitlines():
+        program, *words = shlex.split(line, comments=True)
+        if program != "pip":
+            assert program == "segnet"
+            assert main(words + ["model.steps=5"] * (words[0] == "train")) == 0, line
+    names = {}
+    for example in blocks("README.md", "python"):
+        exec(example, names)
+    assert segnet.io.read_labels("out/talk.TextGrid")["phones"].labels == names["annotation"]["phones"].labels
+    assert all(Path(path).exists() for path in ("scores/report.html", "mine/awb/demo_00.TextGrid", "talk.png"))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_every_link_leads_somewhere(page):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], anchor
