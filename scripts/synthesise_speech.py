@@ -21,7 +21,7 @@ from pocketsphinx import Config, LogMath, NGramModel, get_model_path
 
 from segnet import io
 from segnet.annotation import Annotation, Interval, Seconds, Tier
-from segnet.phonetics.dictionary import EnglishDictionary
+from segnet.text.dictionary import EnglishDictionary
 
 SENTENCES = Path(__file__).with_name("demo_sentences.txt")
 DEMO = Path(__file__).parents[1] / "segnet/corpora/demo_speech"

@@ -6,7 +6,7 @@ from contextlib import suppress
 from segnet.errors import SegnetError
 from segnet.inference.segmenter import Segmenter, Source
 from segnet.phonetics import Inventory, Transcript, Word
-from segnet.phonetics.dictionary import Pronunciation
+from segnet.text.dictionary import Pronunciation
 
 MAX_SECONDS = 30.0
 

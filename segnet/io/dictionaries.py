@@ -11,7 +11,7 @@ from segnet.io.inventories import load_inventory, unquoted
 from segnet.io.limits import MAX_DICTIONARY_BYTES, MAX_PHONES_IN_WORD, MAX_PRONUNCIATIONS
 from segnet.io.text import read_text
 from segnet.phonetics import Inventory, Manner
-from segnet.phonetics.dictionary import Dictionary, Pronunciation, normalise
+from segnet.text.dictionary import Dictionary, Pronunciation, normalise
 
 _VARIANT = re.compile(r"(?<=.)\(\d+\)$")
 _PROBABILITY = re.compile(r"(?:\d*[.,]\d+|\d)(?:e[-+]?\d+)?", re.IGNORECASE)

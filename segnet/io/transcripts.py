@@ -10,11 +10,11 @@ from segnet.io.inventories import load_inventory
 from segnet.io.limits import MAX_TRANSCRIPT_BYTES, MEGABYTE
 from segnet.io.text import read_text
 from segnet.phonetics import Inventory, Transcript
-from segnet.phonetics.dictionary import Dictionary, EnglishDictionary
-from segnet.phonetics.languages import ENGLISH, PINYIN, Language, find_language
 from segnet.phonetics.pinyin import has_tone, split_pinyin
-from segnet.phonetics.pronouncer import Pronouncer
 from segnet.phonetics.transcript import WORD_BREAK
+from segnet.text.dictionary import Dictionary, EnglishDictionary
+from segnet.text.languages import ENGLISH, PINYIN, Language, find_language
+from segnet.text.pronouncer import Pronouncer
 
 _TIMIT_SAMPLES = re.compile(r"\A\s*(?:0\s+[1-9]\d{3,}|\d+\s+[1-9]\d{4,})\s+(?=\S)")
 _TYPED_UMLAUT = re.compile(r"(?<=[ln])u:(?=e?[1-5])", re.IGNORECASE)

@@ -11,8 +11,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from segnet.align.forced import Evidence, find_path, force_align, transcript_labels
 from segnet.annotation import Annotation, Seconds, Tier
-from segnet.decode.alignment import Evidence, find_path, force_align, transcript_labels
 from segnet.dsp.cepstra import Cepstra
 from segnet.dsp.sliding import sliding_max, sliding_mean, sliding_min
 from segnet.errors import SegnetError, suggest

@@ -5,7 +5,7 @@ from typing import Any
 from torch import Tensor
 
 from segnet.errors import SegnetError
-from segnet.methods.tcn import TcnMethod
+from segnet.methods.tcn.method import TcnMethod
 from segnet.models.encoder import MARGIN, WINDOW, FrozenEncoder
 
 

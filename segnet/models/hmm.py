@@ -7,7 +7,7 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
-from segnet.decode.graph import UNKNOWN_SHARE, Chain, State, Topology
+from segnet.align.graph import UNKNOWN_SHARE, Chain, State, Topology
 from segnet.models.mixtures import Mixtures
 from segnet.phonetics import Inventory, Manner, Phone
 from segnet.phonetics.english import nearest_english

@@ -1,13 +1,27 @@
 """The 30x50x9 perceptron of Lin and Wang, with the features that it is trained on."""
 
+from enum import IntEnum
 from typing import Any
 
 import torch
 from torch import Tensor, nn
 
-from segnet.decode.nine_classes import Kind
 from segnet.dsp.candidates import INPUTS, CandidateFeatures
 from segnet.dsp.frames import mask_padding
+
+
+class Kind(IntEnum):
+    """The first four lie inside something, and the other five are boundaries."""
+
+    IS = 0  # inside a pause
+    IC = 1  # inside a consonant
+    IV = 2  # inside a vowel
+    IN = 3  # inside a nasal that follows a vowel in its syllable
+    SC = 4  # from a pause to anything
+    VS = 5  # from anything to a pause
+    CV = 6  # from a consonant to a vowel
+    VN = 7  # from a vowel to such a nasal
+    CP = 8  # any other boundary
 
 
 class BoundaryMLP(nn.Module):

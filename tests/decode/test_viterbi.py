@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from scipy import signal
 
 from segnet.annotation import Interval, Tier
-from segnet.decode.nine_classes import Kind, find_phones, inside_kinds
 from segnet.decode.peaks import find_peaks, refine_peaks
-from segnet.decode.refinement import Options, Refiner, choose_in_order
 from segnet.decode.viterbi import best_path, viterbi
+from segnet.methods.mlp.nine_classes import Kind, find_phones, inside_kinds
+from segnet.methods.mlp.refinement import Options, Refiner, choose_in_order
 from segnet.phonetics import INVENTORIES
 
 ARPABET = INVENTORIES["arpabet"]

@@ -9,9 +9,9 @@ import segnet
 from benchmarks.amplitude import RATE, errors, excerpts
 from segnet import corpora, io
 from segnet.cli import main
-from segnet.decode.pair_rules import read_rules
 from segnet.errors import SegnetError
 from segnet.evaluation import share_within
+from segnet.methods.amplitude.pair_rules import read_rules
 from segnet.phonetics import INVENTORIES, Transcript
 
 RUSSIAN = INVENTORIES["russian"]

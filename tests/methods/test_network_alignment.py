@@ -3,7 +3,7 @@ import pytest
 
 from segnet.annotation import Interval, Tier
 from segnet.errors import SegnetError
-from segnet.methods.network_alignment import STEP, align, refine
+from segnet.methods.tcn.alignment import STEP, align, refine
 from segnet.phonetics import ENGLISH_PHONES, INVENTORIES, Height, Manner, Place, Transcript, Word
 
 ARPABET = INVENTORIES["arpabet"]

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 import segnet
 from benchmarks import common
 from segnet.corpora import DEMO_ROOT
-from segnet.decode.nesting import syllable_breaks
 from segnet.io import read_audio
+from segnet.methods.tcn.nesting import syllable_breaks
 from segnet.phonetics import Manner
 
 SENTENCE = DEMO_ROOT / "awb/demo_00.flac"

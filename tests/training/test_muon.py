@@ -1,7 +1,7 @@
 import pytest
 import torch
 
-from segnet.training.muon import Muon
+from segnet.training.tcn.muon import Muon
 
 
 @pytest.mark.parametrize("shape", [(8, 24), (24, 8)])

@@ -8,7 +8,7 @@ import segnet
 from segnet.cli import main
 from segnet.corpora import DEMO_ROOT
 from segnet.models.weights import load_weights
-from segnet.training.tcn_task import TcnTask
+from segnet.training.tcn.module import TcnTask
 
 MLP = ["model=mlp", "model.epochs=2", "model.epoch_steps=60", "model.pool=6", "model.batch_seconds=8"]
 TCN = ["model.steps=4", "model.batch_seconds=4", "model.network.channels=16", "model.network.wide_channels=16"]
@@ -68,7 +68,7 @@ def test_training_stops_when_the_score_stops_rising(corpus, tmp_path):
 
 
 def test_a_stopped_run_resumes_and_ends_as_one_left_alone(corpus, tmp_path, monkeypatch):
-    monkeypatch.setattr("segnet.training.tcn.EPOCH_STEPS", 2)
+    monkeypatch.setattr("segnet.training.tcn.recipe.EPOCH_STEPS", 2)
     step, epochs = TcnTask.training_step, []
     alone, _ = train(corpus, tmp_path / "alone", *TCN)
 

@@ -13,7 +13,7 @@ from segnet.annotation import Interval, Tier
 from segnet.cli import main
 from segnet.evaluation import alignment_errors, share_within
 from segnet.inference import Segmenter
-from segnet.training.adjustment import Rules
+from segnet.training.pipeline.adjustment import Rules
 
 
 @pytest.fixture(scope="module")

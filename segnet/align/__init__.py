@@ -1,0 +1,1 @@
+"""Forced alignment: from a transcript and a model's scores to tiers."""

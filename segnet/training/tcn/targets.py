@@ -1,0 +1,113 @@
+"""Which heads of the TCN a corpus's labels can teach, and their targets."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from segnet.annotation import Annotation, Interval, Seconds, Tier
+from segnet.corpora import Corpus
+from segnet.dsp.frames import frame_time
+from segnet.models.heads import BOUNDARY_HEADS, CLASS_HEADS, CONVENTIONS
+from segnet.models.tcn import TCN
+from segnet.phonetics import Inventory, Manner, Phone, join_closures, syllabify
+from segnet.training.frame_targets import Marks, Steps
+from segnet.training.scenes import IGNORE
+
+SHORTEST_PAUSE: Seconds = 0.2
+BUMP_WIDTHS: dict[str, Seconds] = {"syllable": 0.012, "phonemic": 0.0075, "acoustic": 0.0075}
+
+
+def convention_of(corpus: Corpus) -> str:
+    """A corpus follows the acoustic convention if it labels closures."""
+    tiers = (each.annotation["phones"] for each in corpus.utterances if each.annotation and "phones" in each.annotation)
+    labels = {label for tier in tiers for label in tier.labels}
+    closures = corpus.inventory and any(corpus.inventory[label].manner is Manner.CLOSURE for label in labels)
+    return "acoustic" if closures else "phonemic"
+
+
+def head_tiers(annotation: Annotation, inventory: Inventory | None, convention: str) -> dict[str, Tier]:
+    """Return the reference for each binary head that the annotation gives, or from which one follows by rule."""
+    given = {tier.name: tier for tier in annotation.interval_tiers}
+    tiers = {}
+    if "phones" in given and inventory is not None:
+        phones = tiers[convention] = given["phones"]
+        if convention == "acoustic":
+            tiers["phonemic"] = join_closures(phones, inventory)
+        tiers["syllable"] = syllabify(phones, inventory, words=given.get("words"))
+    if "syllables" in given:
+        tiers["syllable"] = given["syllables"]
+    if "speech" in given:
+        tiers["speech"] = given["speech"]
+    elif finest := [given[name] for name in ("phones", "syllables", "words") if name in given]:
+        tiers["speech"] = _speech_around(finest[0])
+    return tiers
+
+
+def _speech_around(tier: Tier) -> Tier:
+    stretches: list[Interval] = []
+    for interval in tier:
+        if stretches and interval.start - stretches[-1].end < SHORTEST_PAUSE:
+            stretches[-1] = replace(stretches[-1], end=interval.end)
+        else:
+            stretches.append(Interval(interval.start, interval.end, "speech"))
+    return Tier("speech", stretches)
+
+
+class TcnTargets:
+    """One utterance's targets. `taught` gives a teacher's probabilities (frames,) for boundary heads with no tier.
+
+    Unless `timed`, the phones' edges are too rough to teach a phone boundary head, and only their classes are used.
+    The target `whole_stops` is 1 where a closure would have been labelled as its stop.
+    """
+
+    def __init__(
+        self,
+        tiers: dict[str, Tier],
+        inventory: Inventory | None,
+        taught: dict[str, NDArray] | None = None,
+        timed: bool = True,
+    ) -> None:
+        self.taught = taught or {}
+        self.marks = {
+            head: Marks(tiers[head].edges)
+            for head in BOUNDARY_HEADS
+            if head in tiers and (timed or head not in CONVENTIONS)
+        }
+        self.heads = {"speech", *self.marks, *self.taught}
+        self.speech = Steps(tiers["speech"], [1] * len(tiers["speech"]), 0)
+        self.whole_stops = "acoustic" not in tiers
+        phones = next((tiers[name] for name in reversed(CONVENTIONS) if name in tiers), None)
+        if phones is None:
+            self.classes = Steps((), (), [IGNORE] * len(CLASS_HEADS))
+        else:
+            rows = [_classes(inventory[label]) for label in phones.labels] if inventory else []
+            self.classes = Steps(phones, rows, _classes(None))
+
+    def __call__(self, times: NDArray[np.float64]) -> dict[str, NDArray]:
+        targets: dict[str, NDArray] = dict(zip(CLASS_HEADS, self.classes(times).T, strict=True))
+        targets["speech"] = self.speech(times).astype(np.float32)
+        targets["whole_stops"] = np.full(len(times), self.whole_stops, np.int8)
+        return targets | {head: self._boundaries(head, times) for head in BOUNDARY_HEADS}
+
+    def _boundaries(self, head: str, times: NDArray[np.float64]) -> NDArray[np.float32]:
+        if head in self.marks:
+            return self.marks[head].bumps(times, BUMP_WIDTHS[head])
+        if head in self.taught:
+            frames = frame_time(np.arange(len(self.taught[head])), TCN.hop, TCN.sample_rate)
+            return np.interp(times, frames, self.taught[head], left=0, right=0).astype(np.float32)
+        return np.full(len(times), IGNORE, np.float32)
+
+
+def no_speech_targets() -> TcnTargets:
+    """Return the targets of audio with no speech in it."""
+    return TcnTargets({head: Tier(head) for head in ("speech", *BOUNDARY_HEADS)}, None)
+
+
+def _classes(phone: Phone | None) -> list[int]:
+    """Return a phone's class in each class head. None is a pause."""
+    if phone is None or phone.manner is Manner.SILENCE:
+        known = {"manner": Manner.SILENCE, "english": None}
+    else:
+        known = {head: value for head in CLASS_HEADS if (value := getattr(phone, head)) is not None}
+    return [classes.index(known[head]) if head in known else IGNORE for head, classes in CLASS_HEADS.items()]
