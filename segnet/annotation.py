@@ -113,7 +113,8 @@ class Annotation:
     """The tiers of one recording. `annotation["phones"]` is the first interval tier of that name.
 
     An aligner also sets `confidence`, from 0 to 1, that the transcript is this recording's; `doubt`, a sentence that
-    says why the file needs checking, if it does; and `unknown_words`, those that were in no dictionary.
+    says why the file needs checking, if it does; `unknown_words`, those that were in no dictionary; `unsaid_words`,
+    those that were written but not heard; and `to_check`, the stretches that are in doubt, each labelled with why.
     """
 
     tiers: tuple[Tier | PointTier, ...]
@@ -121,6 +122,8 @@ class Annotation:
     confidence: float | None = None
     doubt: str | None = None
     unknown_words: tuple[str, ...] = ()
+    unsaid_words: tuple[str, ...] = ()
+    to_check: tuple[Interval, ...] = ()
 
     @property
     def interval_tiers(self) -> list[Tier]:

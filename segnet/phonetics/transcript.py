@@ -1,9 +1,10 @@
-"""What was said, without times."""
+"""What was written and said in a recording: lines, tokens, words and pronunciations."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import groupby
 
+from segnet.annotation import Seconds
 from segnet.phonetics.inventory import Inventory, choose_inventory
 from segnet.phonetics.phone import Manner
 
@@ -12,10 +13,38 @@ WORD_BREAK = "|"
 
 @dataclass(frozen=True, slots=True)
 class Word:
-    """A word and the ways to say it, the most usual first. One with no pronunciation is aligned as unknown speech."""
+    """A word and the ways to say it, the most usual first. One with no pronunciation is aligned as unknown speech.
+
+    A `filled_pause`, such as "uh", may last much longer than its phones would in another word.
+    """
 
     text: str
     pronunciations: tuple[tuple[str, ...], ...] = ()
+    filled_pause: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Token:
+    """A piece of the text as it was `written`, with its case and punctuation, and the ways to read it aloud.
+
+    Each of `readings` is a series of words, and the most usual comes first: "1984" has two or more. A token with no
+    reading is not said. If it is a `sound`, such as "[laughter]", it may still be heard.
+    """
+
+    written: str
+    readings: tuple[tuple[Word, ...], ...] = ()
+    sound: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    """A line of text, a subtitle or an interval of a tier. `start` and `end` are as given, and may be a little off."""
+
+    text: str
+    tokens: tuple[Token, ...]
+    start: Seconds | None = None
+    end: Seconds | None = None
+    speaker: str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,12 +53,22 @@ class Transcript:
 
     Where only the phones are known, `has_words` is false and each `Word` is one phone, so that a pause may fall between
     any two. `unknown_words` are those that were in no dictionary, each listed once.
+
+    A transcript that was read from text also has its `lines`. `words` is then the first reading of each token.
     """
 
     words: tuple[Word, ...]
     inventory: Inventory
     has_words: bool = True
     unknown_words: tuple[str, ...] = ()
+    lines: tuple[Line, ...] = ()
+
+    @classmethod
+    def from_lines(cls, lines: Iterable[Line], inventory: Inventory, unknown_words: Iterable[str] = ()) -> "Transcript":
+        """Make a transcript of lines, which are in the order in which they start."""
+        lines = tuple(lines)
+        words = tuple(word for line in lines for token in line.tokens if token.readings for word in token.readings[0])
+        return cls(words, inventory, unknown_words=tuple(dict.fromkeys(unknown_words)), lines=lines)
 
     @classmethod
     def from_phones(cls, labels: Iterable[str], inventory: Inventory | str = "auto") -> "Transcript":
