@@ -33,6 +33,7 @@ def _part(
     validation: float | None = None,
     machine_labels: bool = False,
     taught: bool = True,
+    licence: str | None = None,
     **keys: Any,
 ) -> Source:
     layouts = [each for each in config_names("corpus") if each != "mix"]
@@ -42,6 +43,7 @@ def _part(
     for key in keys.keys() - config.keys():
         raise SegnetError(f"corpus.parts.{name}: no key '{key}'; {suggest(key, config)}")
     corpus = replace(call_target(config | keys | ({"root": root / folder} if "root" in config else {})), name=name)
-    held_out = usual_validation if validation is None else validation
+    has_labels = any(each.annotation or each.transcript for each in corpus.utterances)
+    held_out = usual_validation * has_labels if validation is None else validation
     train, held = split_by_speaker(corpus, held_out, seed) if held_out else (corpus, replace(corpus, utterances=()))
-    return Source(train, held, share, machine_labels, taught)
+    return Source(train, held, share, machine_labels, taught, licence)

@@ -18,6 +18,7 @@ from segnet.evaluation.report import render_report
 from segnet.inference.devices import choose_devices
 from segnet.io import Outputs
 from segnet.models.weights import load_weights, serialise_weights
+from segnet.training.licences import strictest
 from segnet.training.run import Run, Trained
 
 RESULTS = ("model.safetensors", "metrics.json", "config.yaml", "report.html")
@@ -41,7 +42,7 @@ def run(config: DictConfig) -> float:
     trained: Trained = call_target(model, training)
 
     metrics = {"score": trained.score, "seconds": round(time.perf_counter() - began, 1), **trained.metrics}
-    about = {"data": _describe_data(training), "licence": config.licence} | _ancestry(config)
+    about = {"data": _describe_data(training)} | _ancestry(config, training)
     weights = replace(trained.weights, about=about | trained.weights.about)
 
     def write(name: str, content: bytes) -> None:
@@ -70,19 +71,18 @@ def _describe_data(training: Run) -> list[dict[str, Any]]:
             "recordings": len(source.train.utterances),
             "speakers": len({utterance.speaker for utterance in source.train.utterances}),
         }
+        | ({"licence": source.licence} if source.licence else {})
         for source in training.sources
     ]
 
 
-def _ancestry(config: DictConfig) -> dict[str, Any]:
-    """Name the weights that these start from or were taught by, without their folder. Their licence carries over."""
-    about = {}
-    for role, weights in (("taught_by", config.model.get("teacher")), ("started_from", config.weights)):
-        if weights:
-            about[role] = Path(weights).name
-            if licence := config.licence or load_weights(weights).about.get("licence"):
-                about["licence"] = licence
-    return about
+def _ancestry(config: DictConfig, training: Run) -> dict[str, Any]:
+    """Name the weights that these start from or were taught by, without their folder, and the strictest licence."""
+    roles = {"taught_by": config.model.get("teacher"), "started_from": config.weights}
+    parents = {role: weights for role, weights in roles.items() if weights}
+    licences = [config.licence, *(source.licence for source in training.sources)]
+    licences += [load_weights(weights).about.get("licence") for weights in parents.values()]
+    return {role: Path(weights).name for role, weights in parents.items()} | {"licence": strictest(licences)}
 
 
 def _report(trained: Trained) -> bytes:

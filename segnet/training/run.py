@@ -22,6 +22,7 @@ class Source:
 
     `share` is its weight when batches are drawn from a mix. `machine_labels` says that an aligner placed its
     boundaries, so that a teacher's are to be preferred. Unless `taught`, the teacher does not listen to it.
+    `licence` names the corpus's own terms.
     """
 
     train: Corpus
@@ -29,6 +30,7 @@ class Source:
     share: float = 1.0
     machine_labels: bool = False
     taught: bool = True
+    licence: str | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True)
