@@ -12,12 +12,30 @@ from segnet.io.limits import MAX_DICTIONARY_BYTES, MAX_PHONES_IN_WORD, MAX_PRONU
 from segnet.io.text import read_text
 from segnet.phonetics import Inventory, Manner
 from segnet.text.dictionary import Dictionary, Pronunciation, normalise
+from segnet.text.languages import LETTERS, find_language
+from segnet.text.lexicon import Lexicon
 
 _VARIANT = re.compile(r"(?<=.)\(\d+\)$")
 _PROBABILITY = re.compile(r"(?:\d*[.,]\d+|\d)(?:e[-+]?\d+)?", re.IGNORECASE)
 _CELL_SEPARATOR = re.compile(r"[^\s,;]+ ?([,;])(?!\d{3})")  # as a spreadsheet saves it; `1,000` is a word
 _COMMENT = re.compile(r"\s#\s.*")
 _PROSODY = frozenset("ˈˌ.‿-'")
+
+
+def load_lexicon(
+    dictionary: PathLike | None = None,
+    language: str | None = None,
+    spelling: PathLike | None = None,
+    inventory: PathLike | Inventory = "auto",
+    stress: bool = False,
+    encoding: str | None = None,
+) -> Lexicon:
+    """Read the files and find the rules that the keys of the same names ask for."""
+    phones = None if str(inventory).lower() == "auto" else load_inventory(inventory, encoding=encoding)
+    words = read_dictionary(dictionary, phones or "auto", encoding) if dictionary else None
+    if spelling and spelling != "letters":
+        raise SegnetError(f"spelling={spelling} is not known; give spelling=letters")
+    return Lexicon(words, LETTERS if spelling else find_language(language) if language else None, phones, stress)
 
 
 def read_dictionary(

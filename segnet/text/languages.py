@@ -11,6 +11,7 @@ from segnet.phonetics.inventory import INVENTORIES, Inventory
 from segnet.phonetics.pinyin import split_pinyin
 from segnet.text.dictionary import Pronunciation
 from segnet.text.english_spelling import guess_english
+from segnet.text.spelling import Letters
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,11 @@ def _epitran(code: str) -> Any:
     return require("epitran", "g2p").Epitran(code)
 
 
+def _from_letters(word: str) -> tuple[Pronunciation, ...]:
+    return Letters()(word).pronunciations
+
+
+LETTERS = Language("und", INVENTORIES["ipa"], _from_letters)
 ENGLISH = Language("en", INVENTORIES["arpabet"], guess_english)
 PINYIN = Language("", INVENTORIES["pinyin"], _from_pinyin)  # its digits are tones
 MANDARIN = Language("zh", INVENTORIES["pinyin"], _from_characters)

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from segnet.phonetics.labels import is_silence
-from segnet.phonetics.transcript import Transcript, Word
+from segnet.phonetics.transcript import Token, Transcript, Word
 from segnet.text.dictionary import Dictionary, Pronunciation, normalise
 from segnet.text.english_spelling import without_accents
-from segnet.text.languages import PINYIN, Language
+from segnet.text.languages import ENGLISH, PINYIN, Language
 from segnet.text.numbers import spell_numbers
 
 _MAX_WORD = 100  # letters; nothing longer is guessed at
@@ -17,6 +17,8 @@ _MAX_UNSPACED_WORD = 16
 _TAG = re.compile(r"(<[^<>\s]{1,30}>|\[[^\[\]]{1,30}\]|\{[^{}]{1,30}\}|\([^()]{1,30}\)|\+\+\w{1,30}\+\+)")
 _UNKNOWN_SPEECH = re.compile(r"[<\[{(](?:unk|unknown|oov|inaudible|unintelligible|bracketed)[>\]})]")
 _UNSPACED = re.compile("[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff]")  # Thai to Chinese
+_FILLERS = re.compile("u+[hm]+|e+r+m*|h+m+|mm+|ä+h+m*|euh+")
+_TYPED_UMLAUT = re.compile(r"(?<=[ln])u:(?=e?[1-5])")
 _JOINERS = "'\u200c\u200d"
 
 
@@ -30,6 +32,24 @@ class Pronouncer:
         self._dictionary = dictionary or Dictionary({}, source.inventory)
         self._rules_alone = dictionary is None
         self._language = language
+        self.inventory = self._dictionary.inventory
+        self.source = " and ".join(filter(None, [dictionary and "a dictionary", language and "rules"]))
+        self.unknown_words: tuple[str, ...] = ()
+        self.dropped_characters: tuple[str, ...] = ()
+
+    def tokens(self, text: str) -> tuple[Token, ...]:
+        """Split the said text of one line into tokens, in order."""
+        tokens = []
+        for written in text.split():
+            said = _TYPED_UMLAUT.sub("ü", written) if self._language == PINYIN else written
+            transcript = self(said.replace(":", "ː") if self._language and self._language.code == "und" else said)
+            self.unknown_words = tuple(dict.fromkeys(self.unknown_words + transcript.unknown_words))
+            words = tuple(
+                Word(word.text, word.pronunciations, self._language == ENGLISH and bool(_FILLERS.fullmatch(word.text)))
+                for word in transcript.words
+            )
+            tokens.append(Token(written, (words,) if words else ()))
+        return tuple(tokens)
 
     def __call__(self, text: str) -> Transcript:
         spellings = list(self._split(normalise(text)))

@@ -1,0 +1,42 @@
+"""The sources of pronunciations that a user named, and the choice among them for one text."""
+
+import re
+from dataclasses import dataclass
+
+from segnet.phonetics.inventory import INVENTORIES, Inventory
+from segnet.phonetics.pinyin import has_tone, split_pinyin
+from segnet.text.dictionary import Dictionary, EnglishDictionary
+from segnet.text.languages import ENGLISH, PINYIN, Language
+from segnet.text.pronouncer import Pronouncer
+
+_PINYIN_SAMPLE = 2000  # characters
+
+
+@dataclass(frozen=True)
+class Lexicon:
+    """A dictionary, a language's rules, both or neither. `segnet.io.dictionaries.load_lexicon` makes one."""
+
+    dictionary: Dictionary | None = None
+    language: Language | None = None
+    inventory: Inventory | None = None
+    stress: bool = False
+
+    def pronouncer(self, text: str) -> Pronouncer:
+        """Return a new pronouncer for one transcript. Its whole `text` decides the language, if none was named."""
+        language = self.language or self._infer_language(text)
+        return Pronouncer(self.dictionary or (EnglishDictionary() if language == ENGLISH else None), language)
+
+    def _infer_language(self, text: str) -> Language | None:
+        if self.dictionary:
+            return _language_of(self.dictionary)
+        if self.inventory == INVENTORIES["pinyin"]:
+            return PINYIN
+        words = re.findall(r"[^\W_]+", text[:_PINYIN_SAMPLE])
+        is_pinyin = all(map(split_pinyin, words[:-1])) and 2 * sum(map(has_tone, words)) > len(words)
+        return PINYIN if is_pinyin and (len(words) > 1 or text.isascii()) else ENGLISH
+
+
+def _language_of(dictionary: Dictionary) -> Language | None:
+    if dictionary.inventory.name in ("arpabet", "timit") or all(word in dictionary for word in ("the", "seven", "of")):
+        return ENGLISH
+    return PINYIN if dictionary.inventory.name == "pinyin" else None
