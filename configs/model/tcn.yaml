@@ -9,7 +9,7 @@ batch_seconds: 32
 learning_rate: null  # null is 0.004, or 0.0005 when fine-tuning
 weight_decay: 0.1
 masking: 0.1  # the share of the input bands that may be hidden from a scene
-teacher: null  # tcn or wav2vec2 weights that re-time machine labels, and supply a convention that a corpus lacks
+teacher: null  # tcn or wav2vec2 weights, or a list of them, that label audio which has no times; see docs/distillation.md
 pool: null  # use only this many augmented batches, over and over, and cache their features; null makes each one anew
 loaders: 0  # processes that make batches beside the one that trains
 augment:  # how often each change is made, from 0 to 1
@@ -23,3 +23,6 @@ augment:  # how often each change is made, from 0 to 1
   gain: 0.1
   no_speech: 0.08
   noise_folder: null  # recordings of noise and music, to add to the synthetic ones
+  drawn_out: 0.06  # a few vowels and nasals are lengthened, or one is used alone as a filler
+  slow: 0.08  # all vowels and nasals are lengthened
+  quiet: 0.1  # an utterance is quieter than the others in its scene

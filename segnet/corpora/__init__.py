@@ -1,13 +1,14 @@
 """Folders of audio and labels as utterances to train on."""
 
 from segnet.corpora.corpus import Corpus, Utterance, split_by_speaker
-from segnet.corpora.layouts import DEMO_ROOT, demo, festival, rttm, textgrid, timit
+from segnet.corpora.layouts import DEMO_ROOT, audio, demo, festival, rttm, textgrid, timit
 from segnet.corpora.transcripts import kaldi, lhotse, transcribed
 
 __all__ = [
     "DEMO_ROOT",
     "Corpus",
     "Utterance",
+    "audio",
     "demo",
     "festival",
     "kaldi",

@@ -1,4 +1,4 @@
-"""The layouts of corpora whose labels have times.
+"""The layouts of corpora whose labels have times, and of those that have no labels.
 
 Every layout takes `root`, and these keys where they apply:
 
@@ -89,6 +89,13 @@ def rttm(
         return fitted({"speech": speech.crop(0, duration)}, duration)
 
     assembly.add(assembly.pair(files, "RTTM file"), annotation)
+    return assembly.finish()
+
+
+def audio(root: PathLike, *, encoding: str | None = None, speaker: str | None = None) -> Corpus:
+    """Audio with no labels and no text, for a teacher to label."""
+    assembly = Assembly("audio", root, speaker, encoding)
+    assembly.add(assembly.recordings)
     return assembly.finish()
 
 

@@ -15,7 +15,7 @@ SAMPLE_RATE = 16_000
 class AudioStore:
     """Reads stretches of recordings. It keeps the first `capacity` seconds that it meets, in whole recordings."""
 
-    def __init__(self, capacity: Seconds = 3 * 3600) -> None:
+    def __init__(self, capacity: Seconds = 10 * 3600) -> None:
         self.room = capacity
         self.kept: dict[Recording, NDArray[np.float32]] = {}
 

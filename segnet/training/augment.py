@@ -25,6 +25,10 @@ class Augmentation:
     `speed` is the largest change of speed, as a share. `snr` is the range of signal-to-noise ratios, in decibels.
     `no_speech` is how often a scene is noise alone. `noise_folder` holds recordings of noise and music to add to the
     synthetic ones.
+
+    The next three apply to each utterance in a scene. `drawn_out` lengthens a few vowels and nasals by 150 to 700 ms,
+    and half of the time uses one alone, as a filler. `slow` lengthens all of them, as in careful speech or singing.
+    `quiet` lowers the utterance by 6 to 20 dB, as if its speaker sat further away than the others.
     """
 
     speed: float = 0.0
@@ -37,6 +41,14 @@ class Augmentation:
     gain: float = 0.0
     no_speech: float = 0.0
     noise_folder: str | None = None
+    drawn_out: float = 0.0
+    slow: float = 0.0
+    quiet: float = 0.0
+
+    def style(self, random: Generator) -> str | None:
+        """Choose how an utterance's sounds are lengthened, if at all."""
+        limits = np.cumsum([self.drawn_out / 2, self.drawn_out / 2, self.slow])
+        return ("filler", "drawn_out", "slow", None)[np.searchsorted(limits, random.random(), side="right")]
 
     def apply(self, samples: Samples, noise: Noise, random: Generator) -> Samples:
         """Pass samples through a room, add noise, and pass the sum through a channel."""

@@ -26,7 +26,7 @@ class Noise:
         if self.kinds and random.random() < 0.7:
             noise = self._recorded(samples, random)
         else:
-            noise = melody(samples, random) if random.random() < 0.35 else coloured_noise(samples, random)
+            noise = SYNTHETIC[random.integers(len(SYNTHETIC))](samples, random)
         return (noise / (noise.std() + 1e-9)).astype(np.float32)
 
     def _recorded(self, samples: int, random: Generator) -> NDArray:
@@ -67,3 +67,31 @@ def melody(samples: int, random: Generator) -> NDArray:
         tune[start : start + len(time)] += random.uniform(0.3, 1) * shape * cycle[(phase * 2048).astype(int) % 2048]
         start += step
     return tune
+
+
+def impacts(samples: int, random: Generator) -> NDArray:
+    """Return knocks, steps or drum beats over faint noise: bursts that ring at a few frequencies and die away."""
+    time = np.arange(int(random.uniform(0.02, 0.4) * SAMPLE_RATE), dtype=np.float32) / SAMPLE_RATE
+    hertz = np.exp(random.uniform(np.log(60), np.log(6000), (random.integers(1, 6), 1))).astype(np.float32)
+    rattle = coloured_noise(len(time), random)
+    burst = np.sin(2 * np.pi * hertz * time).sum(axis=0) + random.uniform(0, 2) * rattle / rattle.std()
+    burst *= np.exp(-6 * time / time[-1])
+    noise, start = 0.01 * random.standard_normal(samples + len(time), dtype=np.float32), random.integers(samples) // 4
+    pace, unevenness = random.uniform(0.08, 0.9), random.choice([0.02, 0.6])
+    while start < samples:
+        noise[start : start + len(time)] += random.lognormal(0, unevenness) * burst
+        start += 1 + int(pace * random.lognormal(0, unevenness) * SAMPLE_RATE)
+    return noise[:samples]
+
+
+def hum(samples: int, random: Generator) -> NDArray:
+    """Return the hum of the mains or of a motor, with some noise."""
+    pitch, harmonics = random.choice([50, 60, random.uniform(25, 300)]), np.arange(1, 25)
+    cycle = fft.irfft(np.r_[0, random.lognormal(0, 1, len(harmonics)) * harmonics ** -random.uniform(0.3, 2)], 2048)
+    tone = cycle[(np.arange(samples) * (2048 * pitch / SAMPLE_RATE)).astype(int) % 2048]
+    noise = coloured_noise(samples, random)
+    return tone / cycle.std() + random.uniform(0.02, 0.7) * noise / (noise.std() + 1e-9)
+
+
+SYNTHETIC = (*[coloured_noise] * 4, *[melody] * 3, impacts, impacts, hum)
+"""The kinds of synthetic noise, each as often as it should be drawn."""

@@ -1,7 +1,7 @@
 """Batches of scenes: utterances cut or joined to one length, augmented, with a target for every frame."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
 import numpy as np
@@ -16,6 +16,7 @@ from segnet.dsp.frames import frame_count, frame_time, pad_batch
 from segnet.io import Recording, find_recordings
 from segnet.training.audio import SAMPLE_RATE, AudioStore, change_speed
 from segnet.training.augment import Augmentation
+from segnet.training.lengthen import bend_pitch, lengthen
 from segnet.training.noise import Noise
 
 Batch: TypeAlias = dict[str, Tensor]
@@ -32,12 +33,16 @@ SCENE_LENGTHS = (1.0, 2.0, 4.0, 4.0, 8.0)
 
 @dataclass(frozen=True)
 class Example:
-    """An utterance to learn from. `weight` is in proportion to how often it is drawn."""
+    """An utterance to learn from. `weight` is in proportion to how often it is drawn.
+
+    `sustained` (n, 2) has the start and end of each sound that a speaker could hold, such as a vowel or a nasal.
+    """
 
     recording: Recording
     duration: Seconds
     targets: Targets
     weight: float = 1.0
+    sustained: NDArray[np.float64] = field(default_factory=lambda: np.zeros((0, 2)))
 
 
 def share_out(examples: Sequence[Example], share: float) -> list[Example]:
@@ -105,19 +110,66 @@ class Scenes(Dataset):
     def _piece(self, room: int, random: Generator, padded: bool) -> Scene:
         example = self.examples[np.searchsorted(self.cumulative, random.uniform(0, self.cumulative[-1]))]
         speed = round(1 + random.uniform(-1, 1) * self.augmentation.speed, 2)
+        style = self.augmentation.style(random) if len(example.sustained) else None
+        padded |= style == "filler"
         before = int(min(random.uniform(0.15, 1.2) * SAMPLE_RATE, room / 3)) if padded else 0
-        wanted = min(example.duration, speed * (room - before) / SAMPLE_RATE)
-        start = float(np.clip(random.uniform(-0.3, example.duration - wanted + 0.3), 0, example.duration - wanted))
-        audio = change_speed(self.store.read(example.recording, example.duration, start, start + wanted), speed)
-        audio = audio * np.float32(random.uniform(0.5, 1) / (np.abs(audio).max(initial=0) + 1e-9))
+        start, end = _excerpt(example, speed * (room - before) / SAMPLE_RATE, style, random)
+        audio = self.store.read(example.recording, example.duration, start, end)
+        origins = np.arange(len(audio))
+        if style:
+            audio, origins = _restyle(audio, (example.sustained - start) * SAMPLE_RATE, style, random)
+        audio = change_speed(audio, speed)
+        level = random.uniform(0.5, 1) * (random.uniform(0.1, 0.5) if random.random() < self.augmentation.quiet else 1)
+        audio = audio * np.float32(level / (np.abs(audio).max(initial=0) + 1e-9))
         after = int(random.uniform(0, 0.6) * SAMPLE_RATE) if padded else 0
         total = min(room, self.hop * frame_count(before + len(audio) + after + 1, self.hop))
         audio = np.pad(audio, (before, total))[:total]
-        times = start + speed * (self._times(total) - before / SAMPLE_RATE)
+        places = speed * (self._times(total) * SAMPLE_RATE - before)
+        if len(origins):
+            inside = places.clip(0, len(origins) - 1).astype(np.intp)
+            places += origins[inside] - inside
+        times = start + places / SAMPLE_RATE
         # The silence put around a cut is silence, not the speech that was cut away.
         times[(times < start) & (start > 0)] = -np.inf
-        times[(times > start + wanted) & (start + wanted < example.duration)] = np.inf
+        times[(times > end) & (end < example.duration)] = np.inf
         return audio, example.targets(times)
 
     def _times(self, samples: int) -> NDArray[np.float64]:
         return frame_time(np.arange(frame_count(samples, self.hop)), self.hop, SAMPLE_RATE)
+
+
+def _excerpt(example: Example, most: Seconds, style: str | None, random: Generator) -> tuple[Seconds, Seconds]:
+    """Choose the stretch to use. A filler is one long sound, or two in a row as in "um"."""
+    if style == "filler":
+        lengths = np.diff(example.sustained)[:, 0]
+        first = random.choice(len(lengths), p=lengths**2 / np.square(lengths).sum())
+        (start, end), following = example.sustained[first], example.sustained[first + 1 : first + 2]
+        if len(following) and following[0, 0] == end and random.random() < 0.5:
+            end = following[0, 1]
+        return start, end
+    wanted = min(example.duration, most)
+    start = float(np.clip(random.uniform(-0.3, example.duration - wanted + 0.3), 0, example.duration - wanted))
+    return start, start + wanted
+
+
+def _restyle(
+    audio: NDArray[np.float32], spans: NDArray[np.float64], style: str, random: Generator
+) -> tuple[NDArray[np.float32], NDArray[np.int64]]:
+    """Lengthen some of `spans`, in samples. Return the audio, and the sample that each new one came from."""
+    spans = spans[(spans[:, 0] > -2) & (spans[:, 1] < len(audio) + 2)].clip(0, len(audio))
+    lengths = np.diff(spans)[:, 0]
+    if style == "slow":
+        extra = (
+            lengths * random.uniform(0.3, 2.5) * random.lognormal(0, 0.5, len(spans)) * lengths / (0.1 * SAMPLE_RATE)
+        )
+    else:
+        chosen = random.random(len(spans)) < (1 if style == "filler" else lengths / (0.7 * SAMPLE_RATE))
+        extra = chosen * random.uniform(0.15, 0.7, len(spans)) * SAMPLE_RATE
+    audio, origins = lengthen(audio, spans.astype(np.int64), extra.clip(0, SAMPLE_RATE).astype(np.int64))
+    if len(audio) > 1 and random.random() < 0.6:
+        audio, places = bend_pitch(audio, random)
+        origins = origins[places]
+    if style == "filler":
+        steps = np.arange(len(audio), dtype=np.float32)
+        audio = audio * np.minimum(steps / random.uniform(50, 400), steps[::-1] / random.uniform(100, 1000)).clip(max=1)
+    return audio, origins

@@ -7,7 +7,6 @@ from typing import Any, cast
 import torch
 
 from segnet.annotation import Seconds
-from segnet.errors import SegnetError
 from segnet.models.encoder import FrozenEncoder
 from segnet.models.heads import BINARY_HEADS
 from segnet.models.tcn import TCN
@@ -18,6 +17,7 @@ from segnet.training.fit import fit
 from segnet.training.run import Run, Source, Trained, check_positive
 from segnet.training.scenes import Example, Scenes, share_out
 from segnet.training.task import Case
+from segnet.training.tcn.examples import corpus_examples
 from segnet.training.tcn.module import Schedule, TcnTask
 from segnet.training.tcn.targets import TcnTargets, convention_of, head_tiers, no_speech_targets
 from segnet.training.tcn.teacher import Teacher
@@ -39,7 +39,7 @@ def train_tcn(
     weight_decay: float,
     masking: float,
     pool: int | None,
-    teacher: str | None,
+    teacher: str | list[str] | None,
     loaders: int,
     encoder: dict[str, Any] | None = None,
 ) -> Trained:
@@ -53,7 +53,8 @@ def train_tcn(
     # The starting weights are their own teacher, so that the convention which a corpus lacks is not forgotten.
     examples = _examples(run, teacher or run.weights)
     cases = [case for source in run.sources for case in _cases(source)]
-    conventions = {convention_of(source.train) for source in run.sources if source.train.inventory}
+    timed = (source.train for source in run.sources if any(each.annotation for each in source.train.utterances))
+    conventions = {convention_of(corpus) for corpus in timed if corpus.inventory}
     convention = max(conventions, default=start.decoding["convention"] if start else "phonemic")
 
     steps = steps or _default_steps(sum(example.duration for example in examples) / batch_seconds, start is not None)
@@ -112,26 +113,15 @@ def _default_steps(steps_per_pass: float, fine_tuning: bool) -> int:
     return min(max(round(40 * steps_per_pass), least), most)
 
 
-def _examples(run: Run, teacher_weights: str | None) -> list[Example]:
+def _examples(run: Run, teacher_weights: str | list[str] | None) -> list[Example]:
     teacher = Teacher(teacher_weights, run.frozen_dtype) if teacher_weights else None
-    return [each for source in run.sources for each in _source_examples(source, teacher if source.taught else None)]
-
-
-def _source_examples(source: Source, teacher: Teacher | None) -> list[Example]:
-    corpus, examples = source.train, []
-    convention = convention_of(corpus)
-    for utterance in corpus.utterances:
-        tiers = head_tiers(utterance.annotation, corpus.inventory, convention) if utterance.annotation else {}
-        if utterance.annotation is None or not tiers:
-            raise SegnetError(
-                f"{utterance.recording.path}: no timed labels to learn from; with text alone, use model=pipeline"
-            )
-        taught = None
-        if teacher and corpus.inventory and "phonemic" in tiers:
-            tiers, taught = teacher.teach(utterance.recording, tiers, corpus.inventory, source.machine_labels)
-        targets = TcnTargets(tiers, corpus.inventory, taught, timed=bool(teacher) or not source.machine_labels)
-        examples.append(Example(utterance.recording, utterance.annotation.duration, targets))
-    return share_out(examples, source.share)
+    return [
+        example
+        for source in run.sources
+        for example in share_out(
+            corpus_examples(source.train, teacher if source.taught else None, source.machine_labels), source.share
+        )
+    ]
 
 
 def _cases(source: Source) -> list[Case]:

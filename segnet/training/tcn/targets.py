@@ -15,6 +15,7 @@ from segnet.training.frame_targets import Marks, Steps
 from segnet.training.scenes import IGNORE
 
 SHORTEST_PAUSE: Seconds = 0.2
+FRAME_SHIFT: Seconds = frame_time(1, TCN.hop, TCN.sample_rate)
 BUMP_WIDTHS: dict[str, Seconds] = {"syllable": 0.012, "phonemic": 0.0075, "acoustic": 0.0075}
 
 
@@ -55,7 +56,7 @@ def _speech_around(tier: Tier) -> Tier:
 
 
 class TcnTargets:
-    """One utterance's targets. `taught` gives a teacher's probabilities (frames,) for boundary heads with no tier.
+    """One utterance's targets. `taught` has a teacher's targets (frames,) for heads that no tier gives.
 
     Unless `timed`, the phones' edges are too rough to teach a phone boundary head, and only their classes are used.
     The target `whole_stops` is 1 where a closure would have been labelled as its stop.
@@ -75,28 +76,52 @@ class TcnTargets:
             if head in tiers and (timed or head not in CONVENTIONS)
         }
         self.heads = {"speech", *self.marks, *self.taught}
-        self.speech = Steps(tiers["speech"], [1] * len(tiers["speech"]), 0)
-        self.whole_stops = "acoustic" not in tiers
+        speech = tiers.get("speech", ())
+        self.speech = Steps(speech, [1] * len(speech), 0)
+        self.whole_stops = "phonemic" in tiers and "acoustic" not in tiers
         phones = next((tiers[name] for name in reversed(CONVENTIONS) if name in tiers), None)
         if phones is None:
             self.classes = Steps((), (), [IGNORE] * len(CLASS_HEADS))
         else:
-            rows = [_classes(inventory[label]) for label in phones.labels] if inventory else []
-            self.classes = Steps(phones, rows, _classes(None))
+            rows = [phone_classes(inventory[label]) for label in phones.labels] if inventory else []
+            self.classes = Steps(phones, rows, phone_classes(None))
 
     def __call__(self, times: NDArray[np.float64]) -> dict[str, NDArray]:
         targets: dict[str, NDArray] = dict(zip(CLASS_HEADS, self.classes(times).T, strict=True))
         targets["speech"] = self.speech(times).astype(np.float32)
         targets["whole_stops"] = np.full(len(times), self.whole_stops, np.int8)
-        return targets | {head: self._boundaries(head, times) for head in BOUNDARY_HEADS}
+        for head in BOUNDARY_HEADS:
+            marks = self.marks.get(head)
+            targets[head] = marks.bumps(times, BUMP_WIDTHS[head]) if marks else np.full(len(times), IGNORE, np.float32)
+        targets |= {head: _read(head, curve, times / FRAME_SHIFT) for head, curve in self.taught.items()}
+        _mark_cuts(targets, times)
+        return targets
 
-    def _boundaries(self, head: str, times: NDArray[np.float64]) -> NDArray[np.float32]:
-        if head in self.marks:
-            return self.marks[head].bumps(times, BUMP_WIDTHS[head])
-        if head in self.taught:
-            frames = frame_time(np.arange(len(self.taught[head])), TCN.hop, TCN.sample_rate)
-            return np.interp(times, frames, self.taught[head], left=0, right=0).astype(np.float32)
-        return np.full(len(times), IGNORE, np.float32)
+
+def _read(head: str, curve: NDArray, frames: NDArray[np.float64]) -> NDArray:
+    """Read a teacher's targets at fractional frames. Beyond the recording they are those of silence."""
+    silence = dict(zip(CLASS_HEADS, phone_classes(None), strict=True)).get(head, 0)
+
+    def at(whole: NDArray[np.float64]) -> NDArray:
+        return np.where((whole >= 0) & (whole < len(curve)), curve.take(whole.astype(np.intp), mode="clip"), silence)
+
+    frames = frames.clip(-1, len(curve))
+    if head in CLASS_HEADS:
+        return at(frames.round())
+    before, share = np.divmod(frames, 1)
+    return ((1 - share) * at(before) + share * at(before + 1)).astype(np.float32)
+
+
+def _mark_cuts(targets: dict[str, NDArray], times: NDArray[np.float64]) -> None:
+    """Where a scene cuts a phone off and goes on in silence, there is a boundary."""
+    kept = np.isfinite(times)
+    cuts = np.flatnonzero(kept[1:] != kept[:-1])
+    cuts = cuts[np.maximum(targets["speech"][cuts], targets["speech"][cuts + 1]) > 0.5]
+    if len(cuts):
+        marks, clock = Marks((cuts + 0.5) * FRAME_SHIFT), np.arange(len(times)) * FRAME_SHIFT
+        for head in BOUNDARY_HEADS:
+            bumps = np.maximum(targets[head], marks.bumps(clock, BUMP_WIDTHS[head]))
+            targets[head] = np.where(targets[head] == IGNORE, targets[head], bumps)
 
 
 def no_speech_targets() -> TcnTargets:
@@ -104,7 +129,7 @@ def no_speech_targets() -> TcnTargets:
     return TcnTargets({head: Tier(head) for head in ("speech", *BOUNDARY_HEADS)}, None)
 
 
-def _classes(phone: Phone | None) -> list[int]:
+def phone_classes(phone: Phone | None) -> list[int]:
     """Return a phone's class in each class head. None is a pause."""
     if phone is None or phone.manner is Manner.SILENCE:
         known = {"manner": Manner.SILENCE, "english": None}

@@ -1,12 +1,13 @@
-"""A stronger model that supplies the boundaries that no person has marked."""
+"""Distillation: a stronger model, or the mean of several, gives the targets that no person has marked."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import torch
 from numpy.typing import NDArray
 
-from segnet.annotation import Tier
+from segnet.annotation import Annotation, Seconds, Tier
 from segnet.errors import SegnetError
 from segnet.inference import Segmenter
 from segnet.io import Recording, read_audio
@@ -15,44 +16,108 @@ from segnet.methods.base import Curves
 from segnet.methods.registry import build_method
 from segnet.methods.tcn.method import TcnMethod
 from segnet.methods.wav2vec2 import Wav2Vec2Method
-from segnet.models.heads import CONVENTIONS
-from segnet.phonetics import Inventory
+from segnet.models.heads import BINARY_HEADS, CLASS_HEADS
+from segnet.phonetics import Inventory, Manner, Transcript
+from segnet.training.frame_targets import Marks, Steps
+from segnet.training.scenes import IGNORE
+from segnet.training.tcn.targets import BUMP_WIDTHS, FRAME_SHIFT, phone_classes
 
 
 class Teacher:
-    """Runs `tcn` or `wav2vec2` weights over training audio. What it hears is cached."""
+    """Runs `tcn` or `wav2vec2` weights over training audio, and caches their outputs.
 
-    def __init__(self, weights: str, dtype: torch.dtype) -> None:
-        method = build_method(weights=weights)
-        if not isinstance(method, TcnMethod):
-            raise SegnetError(f"teacher={weights}: only tcn and wav2vec2 weights can teach")
-        if isinstance(method, Wav2Vec2Method):
-            method.encoder.to(dtype)
-        self.method, self.segmenter = method, Segmenter(method)
-        self.key = digest(tensor.numpy() for tensor in method.weights.tensors.values())
+    The outputs of several weights are averaged, and the first of them decodes and aligns.
+    """
 
-    def teach(
-        self, recording: Recording, tiers: dict[str, Tier], inventory: Inventory, retime: bool
-    ) -> tuple[dict[str, Tier], dict[str, NDArray]]:
-        """Return the tiers, moved to the teacher's times if `retime`, and its curve for a convention they lack."""
-        missing = [head for head in CONVENTIONS if head not in tiers and head in self.method.thresholds]
-        if not (missing or retime):
-            return tiers, {}
+    def __init__(self, weights: str | Sequence[str], dtype: torch.dtype = torch.float32, device: str = "auto") -> None:
+        self.segmenters, self.keys = [], []
+        for name in [weights] if isinstance(weights, str) else weights:
+            method = build_method(weights=name)
+            if not isinstance(method, TcnMethod):
+                raise SegnetError(f"teacher={name}: only tcn and wav2vec2 weights can teach")
+            if isinstance(method, Wav2Vec2Method):
+                method.encoder.to(dtype)
+            if not self.segmenters:
+                self.method = method
+            elif missing := self.method.thresholds.keys() - method.thresholds.keys():
+                raise SegnetError(f"teacher={name}: has no {min(missing)} head, which the first teacher has")
+            self.segmenters.append(Segmenter(method, device=device))
+            self.keys.append(digest(tensor.numpy() for tensor in method.weights.tensors.values()))
+
+    def listen(self, recording: Recording) -> "Lesson":
+        """Return what the teacher makes of one recording."""
         samples = read_audio(recording, self.method.sample_rate)
-        curves = self._listen(samples)
-        taught = {head: torch.from_numpy(curves[head]).sigmoid().half().numpy() for head in missing}
+
+        def outputs(segmenter: Segmenter, key: str) -> Curves:
+            def compute() -> Curves:
+                curves, _ = segmenter.curves(samples, self.method.sample_rate)
+                return {name: curve.astype(np.float16) for name, curve in curves.items()}
+
+            return cached([samples, key], compute)
+
+        every = [outputs(*each) for each in zip(self.segmenters, self.keys, strict=True)]
+        means = {name: np.mean([each[name] for each in every], axis=0, dtype=np.float32) for name in every[0]}
+        return Lesson(self.method, means, len(samples) / self.method.sample_rate)
+
+
+class Lesson:
+    """A teacher's `curves` for one recording, and the pseudo-labels that follow from them."""
+
+    def __init__(self, method: TcnMethod, curves: Curves, duration: Seconds) -> None:
+        self.method, self.curves, self.duration = method, curves, duration
+
+    def probabilities(self, head: str) -> NDArray[np.float16]:
+        """Return the soft targets (frames,) of a binary head."""
+        return torch.from_numpy(self.curves[head]).sigmoid().half().numpy()
+
+    def decode(self) -> Annotation:
+        """Return the tiers that the teacher finds with no text."""
+        return self.method.decode(self.curves, self.duration)
+
+    def align(self, transcript: Transcript) -> Annotation | None:
+        """Return the tiers of a transcript, or None if it cannot be trusted to fit the audio."""
+        try:
+            aligned = self.method.align(self.curves, self.duration, transcript)
+        except SegnetError:
+            return None
+        is_sure = aligned.doubt is None and all(word.pronunciations for word in transcript.words)
+        return aligned if is_sure and "phones" in aligned else None
+
+    def retime(self, tiers: dict[str, Tier], inventory: Inventory) -> dict[str, Tier]:
+        """Move the edges of an aligner's tiers to where the teacher puts them."""
         phones = tiers.get("acoustic", tiers["phonemic"])
-        if retime and len(phones):
-            moved = self.method.refine(curves, len(samples) / self.method.sample_rate, phones, inventory)["phones"]
-            tiers = {head: _follow(tier, phones, moved) for head, tier in tiers.items()}
-        return tiers, taught
+        if not len(phones):
+            return tiers
+        moved = self.method.refine(self.curves, self.duration, phones, inventory)["phones"]
+        return {head: _follow(tier, phones, moved) for head, tier in tiers.items()}
 
-    def _listen(self, samples: NDArray[np.float32]) -> Curves:
-        def compute() -> Curves:
-            curves, _ = self.segmenter.curves(samples, self.method.sample_rate)
-            return {name: curve.astype(np.float16) for name, curve in curves.items()}
+    def soft_targets(self) -> dict[str, NDArray]:
+        """Return a target for each frame of each head that the teacher has.
 
-        return {name: curve.astype(np.float32) for name, curve in cached([samples, self.key], compute).items()}
+        A class is drawn from the teacher's posterior. That gives the same gradient on average as the whole posterior,
+        in a fraction of the memory.
+        """
+        targets: dict[str, NDArray] = {h: self.probabilities(h) for h in BINARY_HEADS if h in self.method.thresholds}
+        if "phones" not in self.method.tiers:
+            return targets
+        random = np.random.default_rng(0)
+        for head in sorted(CLASS_HEADS.keys() - {"english"}):
+            totals = np.exp(self.curves[head]).cumsum(axis=0)
+            targets[head] = (totals < totals[-1] * random.random(totals.shape[1])).sum(axis=0).astype(np.int8)
+        manners = np.array(CLASS_HEADS["manner"])[targets["manner"]]
+        targets["height"][manners != Manner.VOWEL] = IGNORE
+        targets["english"] = np.full(len(manners), IGNORE, np.int8)
+        for head, value in zip(CLASS_HEADS, phone_classes(None), strict=True):
+            targets[head][manners == Manner.SILENCE] = value
+        return targets
+
+    def acoustic_targets(self, phones: Tier, inventory: Inventory) -> NDArray[np.float16]:
+        """Return the edges of `phones`, whose stops are whole, with the teacher's boundaries inside those stops."""
+        acoustic = self.probabilities("acoustic")
+        times = np.arange(len(acoustic)) * FRAME_SHIFT
+        is_stop = [inventory[label].manner in (Manner.STOP, Manner.AFFRICATE) for label in phones.labels]
+        inner = np.where(Steps(phones, is_stop, False)(times), acoustic, acoustic - self.probabilities("phonemic"))
+        return np.maximum(Marks(phones.edges).bumps(times, BUMP_WIDTHS["acoustic"]), inner).astype(np.float16)
 
 
 def _follow(tier: Tier, old: Tier, new: Tier) -> Tier:
