@@ -4,7 +4,7 @@ The best path alone is fooled by one sharp peak, and will gladly give a phone it
 edge's posterior is steadier, and falls between frames.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from math import exp, log
 
@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from segnet.align.graph import Unit
-from segnet.align.search import Scores
+from segnet.align.trellis import Scores
 from segnet.compiled import compiled
 
 REACH = 24
@@ -44,8 +44,12 @@ def settle_edges(
     columns: NDArray[np.int32],
     units: Sequence[Unit],
     timing: Timing,
+    unbounded: Collection[int] = (),
 ) -> NDArray[np.float64]:
-    """Return `starts`, the first frame of each sound, moved to fractional ones. Each sound reads one of `columns`."""
+    """Return `starts`, the first frame of each sound, moved to fractional ones. Each sound reads one of `columns`.
+
+    The phones of the words whose numbers are `unbounded` may last any time, and keep at least `REACH` frames of it.
+    """
     if len(starts) < 2:
         return starts.astype(np.float64)
     frames = starts[1:, None] + np.arange(-REACH, REACH + 1)
@@ -59,7 +63,10 @@ def settle_edges(
 
     durations = np.diff(starts, append=len(scores))
     lengths = np.array([timing.lengths.get(unit.label, np.nan) for unit in units])
-    posteriors = _posteriors(weights, durations, _expected_logs(durations, lengths), timing.spread)
+    free = np.array([unit.word in unbounded for unit in units])
+    lengths[free] = np.nan
+    least = np.where(free, np.minimum(durations, REACH), 1)
+    posteriors = _posteriors(weights, durations, least, _expected_logs(durations, lengths), timing.spread)
     totals = posteriors.cumsum(axis=1)
     edges, middle = np.arange(len(totals)), (totals >= 0.5).argmax(axis=1)
     medians = middle + 0.5 - (totals[edges, middle] - 0.5) / posteriors[edges, middle]
@@ -79,13 +86,17 @@ def _expected_logs(durations: NDArray[np.intp], lengths: NDArray[np.float64]) ->
 
 @compiled
 def _posteriors(
-    weights: NDArray[np.float64], durations: NDArray[np.intp], expected: NDArray[np.float64], spread: float
+    weights: NDArray[np.float64],
+    durations: NDArray[np.intp],
+    least: NDArray[np.intp],
+    expected: NDArray[np.float64],
+    spread: float,
 ) -> NDArray[np.float64]:
     """Run forward and backward over the edges, whose `weights` (edges, places) are linked by durations."""
     edges, places = weights.shape
     links = np.zeros((edges + 1, 2 * places - 1))  # for each sound, by how much longer it becomes
     for sound in range(edges + 1):
-        for change in range(max(1 - places, 1 - durations[sound]), places):
+        for change in range(max(1 - places, least[sound] - durations[sound]), places):
             surprise = 0.0 if np.isnan(expected[sound]) else (log(durations[sound] + change) - expected[sound]) / spread
             links[sound, places - 1 + change] = exp(max(-0.5 * surprise**2, LEAST_WEIGHT))
 

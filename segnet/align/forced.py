@@ -1,5 +1,6 @@
 """Forced alignment: from any model's scores and a transcript to words, syllables and phones."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
@@ -8,11 +9,14 @@ from numpy.typing import NDArray
 
 from segnet.align.confidence import confidence, judge
 from segnet.align.edges import Timing, settle_edges
-from segnet.align.graph import UNKNOWN, Graph, Topology, Unit, build_graph
-from segnet.align.search import Scores, beam_search, shortest_path
+from segnet.align.graph import UNKNOWN, Graph, Topology, slot_graph
+from segnet.align.search import beam_search, shortest_path
+from segnet.align.slots import Slot, all_slots, line_slots, speakers_of
+from segnet.align.tiers import Said, build_tiers
+from segnet.align.trellis import Scores
 from segnet.annotation import Annotation, Interval, Seconds, Tier
 from segnet.errors import SegnetError
-from segnet.phonetics import Transcript, syllabify
+from segnet.phonetics import Transcript
 
 
 @dataclass(frozen=True)
@@ -46,16 +50,24 @@ class Path:
 
 def transcript_labels(transcript: Transcript) -> list[str]:
     """Return each phone label that the transcript may need, once."""
-    return sorted({label for word in transcript.words for labels in word.pronunciations for label in labels})
+    readings = (reading for line in transcript.lines for token in line.tokens for reading in token.readings)
+    ways = {word.pronunciations for reading in (transcript.words, *readings) for word in reading}
+    return sorted({label for pronunciations in ways for labels in pronunciations for label in labels})
 
 
 def find_path(evidence: Evidence, transcript: Transcript) -> Path:
-    """Search for the best path. If the phones cannot have their least durations, each makes do with one state."""
+    """Search for the best path through the whole transcript."""
+    return _search(evidence, all_slots(transcript))
+
+
+def _search(evidence: Evidence, slots: Sequence[Slot]) -> Path:
+    """If the phones cannot have their least durations, each makes do with one state."""
+    slots = [slot._replace(optional=False) for slot in slots]
     frames, topology = len(evidence.scores), evidence.topology
-    graph = build_graph(transcript, topology)
+    graph = slot_graph(slots, topology, evidence.step)
     if shortest_path(graph) > frames:
         phones = {label: [max(chain, key=lambda state: state.stay)] for label, chain in topology.phones.items()}
-        graph = build_graph(transcript, replace(topology, phones=phones, unknown=topology.unknown[-1:]))
+        graph = slot_graph(slots, replace(topology, phones=phones, unknown=topology.unknown[-1:]), evidence.step)
         if (least := shortest_path(graph)) > frames:
             raise SegnetError(
                 f"the transcript's {least} phones do not fit in {frames * evidence.step:.2f} s of audio; "
@@ -65,40 +77,46 @@ def find_path(evidence: Evidence, transcript: Transcript) -> Path:
 
 
 def force_align(evidence: Evidence, transcript: Transcript, duration: Seconds) -> Annotation:
-    """Return `words` (if the transcript marks them), `syllables` and `phones`, with confidence and any doubt."""
-    path = find_path(evidence, transcript)
+    """Return each speaker's tiers, with confidence and any doubt."""
+    tiers: list[Tier] = []
+    verdicts = []
+    speakers = speakers_of(transcript.lines)
+    for speaker, numbers in speakers.items():
+        slots = line_slots(transcript.lines, numbers) if transcript.lines else all_slots(transcript)
+        path = _search(evidence, slots)
+        said, misfits = _read_path(evidence, path, slots, duration)
+        tiers += build_tiers(transcript, said, [], speaker)
+        phones = [phone for each in said for phone in each.phones]
+        known = Tier("phones", (phone for phone in phones if phone.label != UNKNOWN))
+        spare = _untranscribed(evidence, path) if len(speakers) == 1 else 0.0
+        verdicts.append(judge(known, misfits, spare, len(phones) - len(known)))
+    score, doubt = min(verdicts, key=lambda verdict: verdict[0])
+    return Annotation(tuple(tiers), duration, score, doubt, tuple(transcript.unknown_words))
+
+
+def _read_path(
+    evidence: Evidence, path: Path, slots: Sequence[Slot], duration: Seconds
+) -> tuple[list[Said], list[float]]:
     owners = path.graph.owners[path.states]
     starts = np.flatnonzero(np.diff(owners, prepend=-1))
     units = [path.graph.units[owner] for owner in owners[starts]]
-    times = [*_edge_times(evidence, path, starts, units), duration]
+    frames = starts - 0.5
+    if evidence.timing is not None:
+        filled = {number for number, (_, word) in enumerate(path.graph.words) if word.filled_pause}
+        frames = settle_edges(
+            evidence.scores, evidence.boundary, starts, path.columns[starts], units, evidence.timing, filled
+        )
+    times = [*(frames.clip(min=0) * evidence.step).tolist(), duration]
     fit = evidence.scores[np.arange(len(owners)), path.columns]
     misfits = (-np.add.reduceat(fit, starts) / np.diff(starts, append=len(fit)) / evidence.tolerance).tolist()
 
-    spoken = [index for index, unit in enumerate(units) if unit.label]
-    phones = Tier(
-        "phones", (Interval(times[i], times[i + 1], units[i].label, confidence([misfits[i]])) for i in spoken)
-    )
-    words = []
-    for word, group in groupby(spoken, key=lambda index: units[index].word):
-        members = list(group)
-        sure = confidence([misfits[index] for index in members]) if transcript.words[word].pronunciations else 0.0
-        words.append(Interval(times[members[0]], times[members[-1] + 1], transcript.words[word].text, sure))
-    word_tier = Tier("words", words) if transcript.has_words else None
-    known = Tier("phones", (phone for phone in phones if phone.label != UNKNOWN))
-    syllables = syllabify(known, transcript.inventory, words=word_tier)
-
-    known_misfits = [misfits[index] for index in spoken if units[index].label != UNKNOWN]
-    score, doubt = judge(known, known_misfits, _untranscribed(evidence, path), len(phones) - len(known))
-    tiers = (syllables, phones) if word_tier is None else (word_tier, syllables, phones)
-    return Annotation(tiers, duration, score, doubt, tuple(transcript.unknown_words))
-
-
-def _edge_times(evidence: Evidence, path: Path, starts: NDArray[np.intp], units: list[Unit]) -> list[Seconds]:
-    """Return the time at which each sound starts. A path's edges lie half way between two frames."""
-    frames = starts - 0.5
-    if evidence.timing is not None:
-        frames = settle_edges(evidence.scores, evidence.boundary, starts, path.columns[starts], units, evidence.timing)
-    return (frames.clip(min=0) * evidence.step).tolist()
+    spoken, said = [index for index, unit in enumerate(units) if unit.label], []
+    for number, group in groupby(spoken, key=lambda index: units[index].word):
+        members, (slot, word) = list(group), path.graph.words[number]
+        phones = [Interval(times[i], times[i + 1], units[i].label, confidence([misfits[i]])) for i in members]
+        sure = confidence([misfits[index] for index in members]) if word.pronunciations else 0.0
+        said.append(Said(slots[slot], Interval(phones[0].start, phones[-1].end, word.text, sure), phones))
+    return said, [misfits[index] for index in spoken if units[index].label != UNKNOWN]
 
 
 def _untranscribed(evidence: Evidence, path: Path) -> Seconds:

@@ -33,6 +33,10 @@ class Method(nn.Module):
     """The names of the tiers that it writes."""
     decoder_keys: tuple[str, ...] = ()
     """The config keys that `forward` does not depend on. A sweep over them reuses the curves."""
+    reads_level: bool = False
+    """Whether `align` can use one more curve, `level`: each frame's level in decibels."""
+    reads_in_pieces: bool = False
+    """Whether `align` and `refine` read curves only as `curve[..., first:stop]`, so that long ones can stay on disk."""
 
     def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[dict[str, Tensor], Tensor]:
         """Turn waveforms (batch, samples) into curves (batch, [channels,] frames), with each item's frame count."""

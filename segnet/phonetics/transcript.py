@@ -55,6 +55,8 @@ class Transcript:
     any two. `unknown_words` are those that were in no dictionary, each listed once.
 
     A transcript that was read from text also has its `lines`. `words` is then the first reading of each token.
+    `source` names the dictionary or rules that gave the pronunciations, and `dropped_characters` are those for which
+    the rules had no sound.
     """
 
     words: tuple[Word, ...]
@@ -62,13 +64,24 @@ class Transcript:
     has_words: bool = True
     unknown_words: tuple[str, ...] = ()
     lines: tuple[Line, ...] = ()
+    source: str = ""
+    dropped_characters: tuple[str, ...] = ()
 
     @classmethod
-    def from_lines(cls, lines: Iterable[Line], inventory: Inventory, unknown_words: Iterable[str] = ()) -> "Transcript":
+    def from_lines(
+        cls,
+        lines: Iterable[Line],
+        inventory: Inventory,
+        unknown_words: Iterable[str] = (),
+        source: str = "",
+        dropped_characters: Iterable[str] = (),
+    ) -> "Transcript":
         """Make a transcript of lines, which are in the order in which they start."""
         lines = tuple(lines)
         words = tuple(word for line in lines for token in line.tokens if token.readings for word in token.readings[0])
-        return cls(words, inventory, unknown_words=tuple(dict.fromkeys(unknown_words)), lines=lines)
+        return cls(
+            words, inventory, True, tuple(dict.fromkeys(unknown_words)), lines, source, tuple(dropped_characters)
+        )
 
     @classmethod
     def from_phones(cls, labels: Iterable[str], inventory: Inventory | str = "auto") -> "Transcript":

@@ -39,24 +39,34 @@ def random_scores(frames, seed):
     return generator.normal(size=(frames, 8)).astype(np.float32), generator.normal(size=frames).astype(np.float32)
 
 
-def dense(graph, scores, boundary):
-    """The same search as scores (states, frames) and a matrix of transitions."""
-    columns, onsets, stays, sources, targets, weights = graph.trellis
-    transitions = np.full((len(stays), len(stays)), -np.inf)
-    np.fill_diagonal(transitions, stays)
-    transitions[sources, targets] = weights
-    earned = scores.T[columns].astype(np.float64) + onsets[:, None] * boundary
+def moves(graph):
+    """The weights (from, to) of going on to a new state by the next frame, and of ending, with links followed."""
+    _, _, stays, steps, jumps, links, *_ = graph.trellis
+    passes = np.where(np.eye(len(stays)), 0.0, -np.inf)
+    for source, target, weight in zip(*links, strict=True):
+        passes[:, target] = np.maximum(passes[:, target], passes[:, source] + weight)
+    entries = np.full_like(passes, -np.inf)
+    entries[np.arange(len(stays) - 1), np.arange(1, len(stays))] = steps[1:]
+    entries[jumps.sources, jumps.targets] = jumps.weights
+    return (passes[:, :, None] + entries).max(axis=1), (passes + graph.final).max(axis=1)
+
+
+def dense(graph, scores):
+    """The same search with no boundary scores, as scores (states, frames) and a matrix of transitions."""
+    transitions, final = moves(graph)
+    np.fill_diagonal(transitions, graph.trellis.stays)
+    earned = scores.T[graph.trellis.columns].astype(np.float64)
     earned[:, 0] += transitions[0]
-    earned[:, -1] += graph.final
+    earned[:, -1] += final
     return earned, transitions
 
 
 def every_path(graph, scores, boundary):
-    earned, transitions = dense(graph, scores, boundary)
-    paths = [((state,), score) for state, score in enumerate(earned[:, 0]) if score > -np.inf]
-    for column in earned.T[1:]:
+    (earned, transitions), onsets = dense(graph, scores), graph.trellis.onsets
+    paths = [((state,), score + boundary[0]) for state, score in enumerate(earned[:, 0]) if score > -np.inf]
+    for column, edge in zip(earned.T[1:], boundary[1:], strict=True):
         paths = [
-            ((*path, state), score + step)
+            ((*path, state), score + step + edge * (onsets[state] and state != path[-1]))
             for path, score in paths
             for state, step in enumerate(transitions[path[-1]] + column)
             if step > -np.inf
@@ -82,10 +92,10 @@ def test_best_path_and_sum_over_paths_equal_brute_force(name, seed):
 @pytest.mark.parametrize("name", GRAPHS)
 def test_best_path_equals_the_batched_torch_search(name):
     graph, items = GRAPHS[name](), [random_scores(frames, frames) for frames in (700, 31, 12)]
-    batch, lengths = pad_batch([torch.from_numpy(dense(graph, *item)[0]) for item in items])
-    paths = viterbi(batch, torch.from_numpy(dense(graph, *items[0])[1]), lengths)
+    batch, lengths = pad_batch([torch.from_numpy(dense(graph, item[0])[0]) for item in items])
+    paths = viterbi(batch, torch.from_numpy(dense(graph, items[0][0])[1]), lengths)
     for item, path, length in zip(items, paths, lengths, strict=True):
-        assert beam_search(graph, *item).tolist() == path[:length].tolist()
+        assert beam_search(graph, item[0], 0 * item[1]).tolist() == path[:length].tolist()
 
 
 def test_shortest_path_takes_the_shortest_pronunciations_and_no_pause():
@@ -123,7 +133,7 @@ def test_any_beam_reaches_the_end_through_scores_that_fit_nothing(spare):
     scores, boundary = random_scores(shortest_path(graph) + spare, spare)
     scores[:, 0] += 10
     path = beam_search(graph, scores, boundary, beams=[4])
-    earned, transitions = dense(graph, scores, boundary)
+    earned, transitions = dense(graph, scores)
     assert np.isfinite(earned[path, np.arange(len(path))].sum() + transitions[path[:-1], path[1:]].sum())
 
 

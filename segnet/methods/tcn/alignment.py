@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from segnet.align.edges import Timing
 from segnet.align.forced import Evidence, force_align, transcript_labels
 from segnet.align.graph import UNKNOWN_SHARE, Chain, State, Topology
-from segnet.align.search import Scores
+from segnet.align.trellis import Scores
 from segnet.annotation import Annotation, Seconds, Tier
 from segnet.methods.base import Curves
 from segnet.models.heads import CLASS_HEADS
