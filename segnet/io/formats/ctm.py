@@ -22,6 +22,8 @@ from segnet.io.formats.common import (
 )
 
 _ROUNDING = 0.0101  # a start and a duration that are each rounded to two decimals can overrun the next start
+_TIMES = re.compile(rf"(?:\d+|[A-Za-z]) {NUMBER} {NUMBER}")  # with the channel before them
+_CONFIDENCE = re.compile(r"(?:-\d+|0)?(?:[.,]\d+)?|1(?:[.,]0+)?|<?NA>?")
 
 
 def parse(text: str, context: Context) -> Collection:
@@ -41,9 +43,18 @@ def _annotation(channels: dict[str, list[Interval]]) -> Annotation:
 
 
 def _parse_line(line: str) -> tuple[str, str, Interval]:
-    name, channel, start, duration, label, *rest = split_fields(line, "recording channel start duration label", 5)
+    fields = split_fields(line, "recording channel start duration label", 5)
+    at = _start_column(fields)
+    name, (channel, start, duration, label, *rest) = " ".join(fields[: at - 1]), fields[at - 1 :]
     confidence = parse_number(rest[0]) if rest and re.fullmatch(NUMBER, rest[0]) else -1
     return name, channel, parse_span(start, duration, label, confidence if 0 <= confidence <= 1 else None)
+
+
+def _start_column(fields: list[str]) -> int:
+    """Find the start time, which spaces in the id push to the right. A label can be a number too."""
+    columns = [at for at in range(2, len(fields) - 2) if _TIMES.fullmatch(" ".join(fields[at - 1 : at + 2]))]
+    complete = (at for at in columns if len(fields) == at + 3 or _CONFIDENCE.fullmatch(fields[at + 3]))
+    return next(complete, columns[0] if columns else 2)
 
 
 def render(annotation: Annotation, context: Context) -> Iterator[str]:

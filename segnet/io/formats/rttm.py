@@ -1,12 +1,15 @@
 """NIST RTTM speaker turns, as a `speech` tier where anyone speaks and a tier for each speaker."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import takewhile
 
 from segnet.annotation import Annotation, Interval, Tier
 from segnet.errors import SegnetError
 from segnet.io.formats.common import (
+    NUMBER,
     Collection,
     Context,
     build_annotation,
@@ -31,15 +34,41 @@ def parse(text: str, context: Context) -> Collection:
 
 
 def _parse_line(line: str) -> tuple[str, Interval] | None:
-    kind, name, _, start, duration, *rest = split_fields(line, _LAYOUT, 5)
-    if kind.upper() in _OTHER_TYPES.split():
+    fields = split_fields(line, _LAYOUT, 5)
+    if fields[0].upper() in _OTHER_TYPES.split():
         return None
-    if kind.upper() != "SPEAKER":
-        raise SegnetError(f"'{kind[:40]}' is not a type of RTTM line; write '{_LAYOUT}'")
-    turn = parse_span(start, duration, rest[2] if rest[2:] and rest[2].upper() != "<NA>" else "speech")
+    if fields[0].upper() != "SPEAKER":
+        raise SegnetError(f"'{fields[0][:40]}' is not a type of RTTM line; write '{_LAYOUT}'")
+    at = _start_column(fields)
+    name, (start, duration, *rest) = " ".join(fields[1 : at - 1]), fields[at:]
+    turn = parse_span(start, duration, _speaker(rest[2:]))
     if turn.end < turn.start - 1e-9:
         raise SegnetError(f"tier 'speech': the turn at {turn.start:g} s has a negative duration; correct it")
     return name, turn
+
+
+def _start_column(fields: list[str]) -> int:
+    """Find the start time, which spaces in the id push to the right. The times are the last numbers before `<NA>`."""
+    blank = next((at for at in range(5, len(fields)) if _is_blank(fields[at])), None)
+    if blank == 5:
+        return 3
+    numbers = [bool(re.fullmatch(NUMBER, field)) for field in fields[:blank]] + [False]
+    columns = [at for at in range(3, len(numbers) - 2) if numbers[at : at + 3] == [True, True, False]]
+    if len(columns) > 1 and columns[-1] + 2 != blank:
+        raise SegnetError(f"it is not clear which numbers are the times; write '{_LAYOUT}'")
+    return columns[-1] if columns else 3
+
+
+def _speaker(fields: list[str]) -> str:
+    """Read a name, which may have spaces, from the last columns: speaker, confidence and look-ahead time."""
+    name = fields[:1] + list(takewhile(lambda field: not _is_blank(field), fields[1:]))
+    while name[1:] and len(fields) - len(name) < 2 and re.fullmatch(NUMBER, name[-1]):
+        name.pop()
+    return " ".join(name) if name and name[0].upper() != "<NA>" else "speech"
+
+
+def _is_blank(field: str) -> bool:
+    return field.upper() == "<NA>"
 
 
 def _annotation(turns: list[Interval]) -> Annotation:
@@ -47,10 +76,11 @@ def _annotation(turns: list[Interval]) -> Annotation:
     for turn in turns:
         if turn.label != "speech":
             tiers.setdefault(turn.label, []).append(turn)
-    return build_annotation(_union(name, own) for name, own in tiers.items())
+    return build_annotation(union(name, own) for name, own in tiers.items())
 
 
-def _union(name: str, turns: Iterable[Interval]) -> Tier:
+def union(name: str, turns: Iterable[Interval]) -> Tier:
+    """Join intervals that touch or overlap, and label each with the tier's name."""
     merged: list[Interval] = []
     for turn in sorted(turns, key=lambda turn: turn.start):
         if merged and turn.start <= merged[-1].end:
@@ -73,5 +103,5 @@ def _speech(annotation: Annotation) -> list[Interval]:
     """Without a tier for it, speech is wherever a phone, word or syllable is."""
     units = [tier for kind in ("phones", "words", "syllables") for tier in matching_tiers(annotation, kind)]
     if units and not matching_tiers(annotation, "speech"):
-        return list(_union("speech", (interval for tier in units for interval in spoken(tier))))
+        return list(union("speech", (interval for tier in units for interval in spoken(tier))))
     return list(spoken(find_tier(annotation, "speech")))
