@@ -30,9 +30,14 @@ def is_audio(path: Path) -> bool:
     return path.suffix.lower() in AUDIO_SUFFIXES
 
 
+def label_file(path: Path) -> Path:
+    """Return the file that holds some labels. For `all.rttm/a`, one recording in a file of many, it is `all.rttm`."""
+    return next((file for file in path.parents if file.suffix and file.is_file()), path)
+
+
 def audio_beside(path: Path) -> Path | None:
     """Find the audio file that has the same folder and stem as a label file."""
-    if path.parent.is_file():  # one recording's labels within a file of many
-        path = path.parent.with_name(f"{path.name}{path.parent.suffix}")
+    if (file := label_file(path)) != path:
+        path = file.parent / f"{path.relative_to(file)}{file.suffix}"
     names = (path.with_suffix(form) for suffix in _SOUNDFILE.split() for form in (suffix, suffix.upper()))
     return next((name for name in names if name.is_file()), None)

@@ -4,34 +4,15 @@ import re
 
 from segnet.annotation import Annotation, Tier
 from segnet.errors import SegnetError
+from segnet.phonetics.tier_names import TIER_NAMES, tier_kind
 
-# Each kind's names, best first. MAU, MAS and ORT are those of the BAS services; PhonAlign and TokensAlign of SPPAS.
-_NAMES = {
-    "phones": "phones phone phonemes phoneme phons phon phn mau phonalign phonetic segments segment",
-    "words": "words word wrd ort-mau ort tokensalign tokens",
-    "syllables": "syllables syllable sylls syll syl mas syllalign",
-    "speech": "speech vad sad silences",
-    "voicing": "voicing vuv",
-}
 _NON_SPEECH = re.compile(r"silent|silence|noise|no[nt]?[-_ ]?speech", re.IGNORECASE)
-_AFFIX = re.compile(r"\s+-\s+|[_@:/.\s-]+")
-
-
-def tier_kind(name: str) -> str | None:
-    """Return the standard name for a tier name such as `Phone` or `spk - phones`, if it has one."""
-    name = name.strip().casefold()
-    parts = _AFFIX.split(name)
-    for part in (name, parts[-1], parts[0] if parts[1:] and parts[-1].isdecimal() else "", name.partition("@")[0]):
-        for kind, names in _NAMES.items():
-            if part in names.split():
-                return kind
-    return None
 
 
 def matching_tiers(annotation: Annotation, kind: str) -> list[Tier]:
     """Return the tiers whose names fit `kind` best: none, one, or several that only the user can choose among."""
     tiers = annotation.interval_tiers
-    for name in (kind.casefold(), *_NAMES.get(kind, "").split()):
+    for name in (kind.casefold(), *TIER_NAMES.get(kind, "").split()):
         if found := [tier for tier in tiers if tier.name.strip().casefold() == name]:
             break
     else:

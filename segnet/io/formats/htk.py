@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from os.path import commonprefix
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ from segnet.io.formats.common import (
     split_fields,
     with_pauses,
 )
+from segnet.phonetics import is_silence
 
 _UNITS_PER_SECOND = 10_000_000
 _SHORTEST_MEAN = 0.002  # labels that would be shorter than this on average are not in HTK's unit
@@ -50,16 +52,35 @@ def parse(text: str, context: Context) -> Annotation:
 
 
 def parse_master(text: str, context: Context) -> Collection:
-    recordings: dict[str, list[_Row]] = {}
+    """Recordings go by their stems. If two in different folders share one, all go by their paths instead."""
+    entries: dict[tuple[str, ...], list[list[_Row]]] = {}
     rows = None
-    for item in parse_lines(text, lambda line: line if line[0] == '"' else _parse_line(line)):
+    for item in parse_lines(text, lambda line: line if line.startswith(('"', "///")) else _parse_line(line)):
         if isinstance(item, str):
-            rows = recordings.setdefault(PurePosixPath(item.strip('"').replace("\\", "/")).stem, [])
+            rows = []
+            if item != "///":  # which starts an alternative transcription
+                entries.setdefault(_path_parts(item), []).append(rows)
         elif rows is None:
             raise SegnetError('labels come before any recording is named; start each with a line such as "*/a.lab"')
         else:
             rows.append(item)
-    return {name: partial(_annotation, rows, context) for name, rows in recordings.items()}
+    names = [parts[-1] for parts in entries]
+    if len(set(names)) < len(names):
+        shared = len(commonprefix([parts[:-1] for parts in entries]))
+        names = ["/".join(parts[shared:]) for parts in entries]
+    return {name: partial(_sole_entry, own, context) for name, own in zip(names, entries.values(), strict=True)}
+
+
+def _path_parts(pattern: str) -> tuple[str, ...]:
+    """Return the folders and the stem of a pattern such as `"*/a/sa1.lab"`."""
+    path = PurePosixPath(pattern.strip('"').replace("\\", "/"))
+    return (*(folder for folder in path.parent.parts if folder not in ("/", "*", "..")), path.stem)
+
+
+def _sole_entry(entries: list[list[_Row]], context: Context) -> Annotation:
+    if any(rows != entries[0] for rows in entries):
+        raise SegnetError('is listed more than once, with different labels; add the folders, as in "*/ann/a.lab"')
+    return _annotation(entries[0], context)
 
 
 def _parse_line(line: str) -> _Row | None:
@@ -98,7 +119,7 @@ def _annotation(rows: list[_Row], context: Context) -> Annotation:
     for row in rows:
         if row.word:
             words.append(Interval(row.start / unit, row.end / unit, row.word))
-        elif words and row.label not in ("sp", "sil"):
+        elif words and not is_silence(row.label):
             words[-1] = replace(words[-1], end=row.end / unit)
     return build_annotation([build_tier("words", words), *tiers] if words else tiers)
 
