@@ -4,7 +4,6 @@ import math
 
 import torch
 from torch import Tensor, nn
-from torchaudio.functional import create_dct
 
 from segnet.annotation import Seconds
 from segnet.dsp.frames import extend_edges, mask_padding
@@ -44,7 +43,7 @@ class Cepstra(nn.Module):
         self.radius = round(reach * sample_rate / hop)
         self.decibels = 1 / (NEPERS * math.sqrt(bands))  # in one unit of the first coefficient
         self.mel = MelPower(bands, width, hop, sample_rate=sample_rate)
-        self.register_buffer("cosines", create_dct(coefficients, bands, "ortho").T, persistent=False)
+        self.register_buffer("cosines", _dct(coefficients, bands), persistent=False)
 
     def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
         powers, counts = self.mel(waveforms.diff(prepend=waveforms[:, :1]), lengths)  # the difference is pre-emphasis
@@ -67,3 +66,10 @@ class Cepstra(nn.Module):
         steps = torch.arange(-self.delta, self.delta + 1, device=x.device, dtype=x.dtype)
         windows = extend_edges(x, counts, self.delta, self.delta).unfold(-1, len(steps), 1)
         return windows @ steps / steps.square().sum()
+
+
+def _dct(coefficients: int, bands: int) -> Tensor:
+    """Return the first rows of the orthonormal DCT-II matrix, (coefficients, bands)."""
+    rows = torch.cos(math.pi / bands * (torch.arange(bands) + 0.5) * torch.arange(coefficients)[:, None])
+    rows[0] *= 1 / math.sqrt(2)
+    return rows * math.sqrt(2 / bands)

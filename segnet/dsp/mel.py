@@ -1,20 +1,38 @@
 """Mel spectrograms, and their normalisation by what lies within a second or two."""
 
+import math
+
 import torch
 from torch import Tensor, nn
-from torch.nn import functional
-from torchaudio.functional import melscale_fbanks
 
-from segnet.dsp.frames import frame_count, mask_padding, remove_offset, split_frames
+from segnet.dsp.frames import frame_count, mask_padding_, remove_offset, split_frames
 from segnet.dsp.level import speech_level
-from segnet.dsp.support import full_precision
+from segnet.dsp.support import full_precision, runs_on_cpu
 
 CACHED_SAMPLES = 2**17
 """A CPU transforms frames in blocks of about this size, which stay in its cache."""
 
 
+def mel_filters(bins: int, bands: int, low: float, high: float, sample_rate: int) -> Tensor:
+    """Return triangular filters (bands, bins), evenly spaced on HTK's mel scale from `low` to `high` hertz."""
+    mels = torch.linspace(*(2595 * math.log10(1 + hertz / 700) for hertz in (low, high)), bands + 2)
+    corners = 700 * (10 ** (mels[:, None] / 2595) - 1)
+    frequencies = torch.linspace(0, sample_rate // 2, bins)
+    left, centre, right = corners[:-2], corners[1:-1], corners[2:]
+    return torch.minimum((frequencies - left) / (centre - left), (right - frequencies) / (right - centre)).relu()
+
+
 class MelPower(nn.Module):
-    """The power in mel bands of Hann windows: (batch, samples) to (batch, bands, frames)."""
+    """The power in mel bands of Hann windows: (batch, samples) to (batch, bands, frames).
+
+    Args:
+        bands: the number of mel bands.
+        width: the frame length, in samples.
+        hop: the frame shift, in samples.
+        low: the lower edge of the first band, in hertz.
+        high: the upper edge of the last band, in hertz.
+        sample_rate: that of the waveforms, in hertz.
+    """
 
     window: Tensor
     filters: Tensor
@@ -31,9 +49,10 @@ class MelPower(nn.Module):
         super().__init__()
         self.hop = hop
         window = torch.hann_window(width)
-        filters = melscale_fbanks(width // 2 + 1, low, high, bands, sample_rate)
+        filters = mel_filters(width // 2 + 1, bands, low, high, sample_rate)
+        filters = filters[:, : math.ceil(high * width / sample_rate) + 1]  # the bins above are never used
         self.register_buffer("window", window / window.norm(), persistent=False)
-        self.register_buffer("filters", (filters / filters.sum(0)).T.contiguous(), persistent=False)
+        self.register_buffer("filters", filters / filters.sum(1, keepdim=True), persistent=False)
 
     def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
         return self.transform(remove_offset(waveforms, lengths), lengths)
@@ -44,22 +63,28 @@ class MelPower(nn.Module):
         if waveforms.shape[-1] == 0:
             return waveforms.new_zeros(len(waveforms), len(self.filters), 0), counts
         frames = split_frames(waveforms, len(self.window), self.hop)
-        block = CACHED_SAMPLES // frames[:, 0].numel() + 1 if frames.is_cpu else frames.shape[1]
+        parts = frames.split(CACHED_SAMPLES // frames[:, 0].numel() + 1, dim=1) if runs_on_cpu(frames) else [frames]
         with full_precision(waveforms):
-            powers = torch.cat([self._powers(part) for part in frames.split(block, dim=1)], dim=1)
-        return mask_padding(powers.mT, counts), counts
+            powers = torch.cat([self._powers(part) for part in parts], dim=-1)
+        return mask_padding_(powers, counts), counts
 
     def _powers(self, frames: Tensor) -> Tensor:
-        squares = torch.view_as_real(torch.fft.rfft(frames * self.window)).square()
-        return functional.linear(squares[..., 0] + squares[..., 1], self.filters)
+        spectra = torch.view_as_real(torch.fft.rfft(frames * self.window))[:, :, : self.filters.shape[1]]
+        real, imaginary = spectra.square().unbind(-1)
+        powers = self.filters @ (real + imaginary).flatten(0, 1).T
+        return powers.unflatten(1, frames.shape[:2]).transpose(0, 1)
 
 
 class LocalLogNorm(nn.Module):
     """Logs of band powers (batch, bands, frames), freed of the recording's gain and of half its channel's colour.
 
-    Each band is measured against the geometric mean of the speech level of all bands and of its own, both taken within
-    `radius` frames. Removing the whole of a band's own level would make an empty band look as loud as a full one.
-    What is more than `depth` decibels down is floored. The result lies roughly between -2 and 2.
+    Each band is measured against the geometric mean of its own speech level and that of all bands. Removing the whole
+    of a band's own level would make an empty band look as loud as a full one. The result lies roughly between -2 and 2.
+
+    Args:
+        radius: the speech level is the highest level within this many frames.
+        sustain: a level counts only if it lasts this many frames to either side, which a click does not.
+        depth: powers are floored this many decibels below the speech level.
     """
 
     takes = "bands"
@@ -70,6 +95,6 @@ class LocalLogNorm(nn.Module):
 
     def forward(self, powers: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
         own = speech_level(powers, lengths, self.radius, self.sustain)
-        overall = own.mean(dim=1, keepdim=True) + 1e-12
-        reference = (own / overall + self.floor).rsqrt()
-        return mask_padding(((powers / overall + self.floor) * reference).log() / 4 + 1.25, lengths), lengths
+        gain = (own.mean(dim=1, keepdim=True) + 1e-12).reciprocal()
+        ratios = (powers * gain).add_(self.floor) * (own * gain).add_(self.floor).rsqrt_()
+        return mask_padding_(ratios.log().mul_(0.25).add_(1.25), lengths), lengths

@@ -1,48 +1,59 @@
 """Statistics over a sliding window, for contours (batch, ..., frames). A window takes in only its own item's frames.
 
-Each reaches `radius` frames to either side. The gradient of an extreme goes to the frame that attains it.
+The gradient of a maximum or minimum goes to the frame that attains it.
 """
+
+from collections.abc import Callable
+from typing import TypeAlias
 
 import torch
 from torch import Tensor
-from torch.nn import functional
 
-from segnet.dsp.frames import length_mask, mask_padding
+from segnet.dsp.frames import length_mask, mask_padding_, pad_items
+
+Radius: TypeAlias = int | tuple[int, int]
+"""The frames that a window takes in on each side of its own, or a pair: those before it and those after it."""
 
 
-def sliding_max(x: Tensor, lengths: Tensor, radius: int) -> Tensor:
-    """Return the largest value in each window, in a number of steps that is logarithmic in its width."""
-    lowest = torch.finfo(x.dtype).min
-    y = functional.pad(mask_padding(x, lengths, lowest), (radius, radius), value=lowest)
-    covered, width = 1, 2 * radius + 1
+def sliding_max(x: Tensor, lengths: Tensor, radius: Radius) -> Tensor:
+    """Return the largest value in each window."""
+    return _sliding_extreme(x, lengths, radius, torch.maximum, torch.finfo(x.dtype).min)
+
+
+def sliding_min(x: Tensor, lengths: Tensor, radius: Radius, outside: float | None = None) -> Tensor:
+    """Return the smallest value in each window. Frames beyond an item's ends count as `outside`, if it is given."""
+    return _sliding_extreme(x, lengths, radius, torch.minimum, torch.finfo(x.dtype).max if outside is None else outside)
+
+
+def _sliding_extreme(
+    x: Tensor, lengths: Tensor, radius: Radius, choose: Callable[[Tensor, Tensor], Tensor], outside: float
+) -> Tensor:
+    # Each step doubles the span that is covered, so the number of steps is logarithmic in the window's width.
+    before, after = (radius, radius) if isinstance(radius, int) else radius
+    y = pad_items(x, lengths, before, after, outside)
+    covered, width = 1, before + after + 1
     while covered < width:
         step = min(covered, width - covered)
-        y = torch.maximum(y[..., :-step], y[..., step:])
+        y = choose(y[..., :-step], y[..., step:])
         covered += step
-    return mask_padding(y, lengths)
-
-
-def sliding_min(x: Tensor, lengths: Tensor, radius: int) -> Tensor:
-    """Return the smallest value in each window."""
-    return -sliding_max(-x, lengths, radius)
+    return mask_padding_(y, lengths)
 
 
 def sliding_mean(x: Tensor, lengths: Tensor, radius: int) -> Tensor:
-    """Return the mean of each window."""
+    """Return the mean of each window, which reaches `radius` frames to either side."""
     inside = length_mask(x, lengths).to(x.dtype)
-    return mask_padding(
-        _sliding_sum(mask_padding(x, lengths), radius) / _sliding_sum(inside, radius).clamp(min=1), lengths
-    )
+    counts = _sliding_sum(inside, lengths, radius).clamp(min=1)
+    return mask_padding_(_sliding_sum(x, lengths, radius) / counts, lengths)
 
 
-def _sliding_sum(x: Tensor, radius: int) -> Tensor:
+def _sliding_sum(x: Tensor, lengths: Tensor, radius: int) -> Tensor:
     # Sums of doubling spans. A difference of running totals would lose a quiet stretch after a loud one to rounding.
     frames, width = x.shape[-1], 2 * radius + 1
-    spans, total, start = functional.pad(x, (radius, radius)), torch.zeros_like(x), 0
-    for span in (1 << bit for bit in range(width.bit_length())):
+    spans = pad_items(x, lengths, radius, radius)
+    total, start = spans[..., :frames], 1
+    for span in (1 << bit for bit in range(1, width.bit_length())):
+        spans = spans[..., : -(span // 2)] + spans[..., span // 2 :]
         if width & span:
             total = total + spans[..., start : start + frames]
             start += span
-        if 2 * span <= width:
-            spans = spans[..., :-span] + spans[..., span:]
     return total

@@ -1,13 +1,14 @@
 """A small temporal convolutional network with a head for each thing that segnet finds."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from segnet.dsp.frames import frame_count, length_mask
+from segnet.dsp.frames import frame_count, is_full, length_mask, mask_padding
+from segnet.dsp.support import full_precision
 from segnet.models.front_end import FrontEnd
 from segnet.models.heads import BINARY_HEADS, CLASS_HEADS
 
@@ -40,11 +41,28 @@ class Stack(nn.ModuleList):
         super().__init__(Convolution(channels, channels, dilation=dilation, gain=0.5) for dilation in dilations)
         self.dropout = dropout
 
-    def forward(self, x: Tensor, mask: Tensor) -> Tensor:
-        x = x * mask
+    def forward(self, x: Tensor, mask: Tensor | None) -> Tensor:
+        x = _masked(x, mask)
         for convolution in self:
-            x = torch.addcmul(x, convolution(functional.dropout(x, self.dropout, self.training)).relu(), mask)
+            y = convolution(_dropout(x, self.dropout) if self.training and self.dropout else x)
+            if torch.is_grad_enabled():
+                x = x + _masked(y.relu(), mask)
+            else:
+                x = (y if mask is None else y.mul_(mask)).relu_().add_(x)
         return x
+
+
+def _masked(x: Tensor, mask: Tensor | None) -> Tensor:
+    return x if mask is None else x * mask
+
+
+def _dropout(x: Tensor, share: float) -> Tensor:
+    """Do as torch's dropout. A CPU draws random numbers one at a time, so there each draw serves four values."""
+    if not x.is_cpu or x.shape[-1] % 4 or share >= 1:
+        return functional.dropout(x, share)
+    draws = torch.empty(*x.shape[:-1], x.shape[-1] // 4, dtype=torch.int64).random_(-(2**63), None).view(torch.int16)
+    kept = draws.ge_(round(2**16 * share) - 2**15).to(x.dtype)
+    return x * kept * (1 / (1 - share))
 
 
 def _downsample(x: Tensor, stride: int) -> Tensor:
@@ -99,32 +117,50 @@ class TCN(nn.Module):
         self.reach = self.front_end.radius + sum(early) + sum(late) + PHONE_STRIDE * slow + 60
 
     def forward(
-        self, waveforms: Tensor, lengths: Tensor, encoded: Tensor | None = None
+        self, waveforms: Tensor, lengths: Tensor, encoded: Tensor | None = None, heads: Collection[str] | None = None
     ) -> tuple[dict[str, Tensor], Tensor]:
-        """Return each binary head's logits (batch, frames) and each class head's log posteriors (batch, n, frames)."""
+        """Return each binary head's logits (batch, frames) and each class head's log posteriors (batch, n, frames).
+
+        `heads` names those to compute, and by default all are.
+        """
         fine, coarse, counts = self.front_end(waveforms, lengths)
-        return self.classify(fine, coarse, counts, encoded), counts
+        return self.classify(fine, coarse, counts, encoded, heads), counts
 
     def classify(
-        self, fine: Tensor, coarse: Tensor, counts: Tensor, encoded: Tensor | None = None
+        self,
+        fine: Tensor,
+        coarse: Tensor,
+        counts: Tensor,
+        encoded: Tensor | None = None,
+        heads: Collection[str] | None = None,
     ) -> dict[str, Tensor]:
         """Do the rest of `forward`, from what the front end gave. `encoded` is (batch, frames of 20 ms, size)."""
+        sizes = {name: size for name, size in self.sizes.items() if heads is None or name in heads}
+        weight, bias = (self._rows(each, sizes) for each in (self.heads.weight, self.heads.bias))
         if fine.shape[-1] == 0:
-            logits = fine.new_zeros(len(fine), self.heads.out_features, 0)
+            logits = fine.new_zeros(len(fine), len(bias), 0)
         else:
             hidden = self._hidden(fine, coarse, counts, encoded)
-            logits = (self.heads.weight @ hidden.mT).to(fine.dtype) + self.heads.bias[:, None]
-        inside = length_mask(logits, counts).to(logits.dtype)
+            with full_precision(hidden):  # in half precision, the frames around a peak would tie
+                logits = torch.baddbmm(bias[:, None], weight.expand(fine.shape[0], -1, -1), hidden.to(weight.dtype).mT)
         return {
-            name: (head.log_softmax(dim=1) * inside if name in CLASS_HEADS else (head * inside)[:, 0])
-            for name, head in zip(self.sizes, logits.split(list(self.sizes.values()), dim=1), strict=True)
+            name: mask_padding(head.log_softmax(dim=1) if name in CLASS_HEADS else head[:, 0], counts)
+            for name, head in zip(sizes, logits.split(list(sizes.values()), dim=1), strict=True)
         }
+
+    def _rows(self, parameter: Tensor, heads: Collection[str]) -> Tensor:
+        """Take the rows of the output layer's weight or bias that belong to `heads`."""
+        if len(heads) == len(self.sizes):
+            return parameter
+        parts = dict(zip(self.sizes, parameter.split(list(self.sizes.values())), strict=True))
+        return torch.cat([parts[name] for name in heads])
 
     def _hidden(self, fine: Tensor, coarse: Tensor, counts: Tensor, encoded: Tensor | None) -> Tensor:
         x = self.stem(fine.mT.contiguous())
 
-        def mask(frames: Tensor, stride: int) -> Tensor:
-            return length_mask(frames.mT, frame_count(counts, stride)).mT.to(x.dtype)
+        def mask(frames: Tensor, stride: int) -> Tensor | None:
+            lengths = frame_count(counts, stride)
+            return None if is_full(frames.mT, lengths) else length_mask(frames.mT, lengths).mT.to(x.dtype)
 
         fine_mask = mask(x, 1)
         x = self.early(x, fine_mask)
@@ -135,6 +171,6 @@ class TCN(nn.Module):
         y = self.phone(y, phone_mask)
         z = _downsample(y, PHRASE_STRIDE)
         phrase_mask = mask(z, PHONE_STRIDE * PHRASE_STRIDE)
-        z = self.phrase(z, phrase_mask) - z * phrase_mask
+        z = self.phrase(z, phrase_mask) - _masked(z, phrase_mask)
         y = self.late_phone(y + _upsample(z, PHRASE_STRIDE, y.shape[1]), phone_mask)
-        return self.late(x + _upsample(self.narrow(y) * phone_mask, PHONE_STRIDE, x.shape[1]), fine_mask)
+        return self.late(x + _upsample(_masked(self.narrow(y), phone_mask), PHONE_STRIDE, x.shape[1]), fine_mask)

@@ -73,16 +73,25 @@ class TcnMethod(Method):
     def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[dict[str, Tensor], Tensor]:
         return self.network(waveforms, lengths)
 
+    def forward_for_decode(self, waveforms: Tensor, lengths: Tensor) -> tuple[dict[str, Tensor], Tensor]:
+        """Do as `forward`, but give only the curves that `decode` reads."""
+        if type(self) is not TcnMethod:  # a subclass may compute or read others
+            return self(waveforms, lengths)
+        return self.network(waveforms, lengths, heads=("speech", "syllable", self.convention, "manner"))
+
     def decode(self, curves: Curves, duration: Seconds) -> Annotation:
-        boundaries = self._boundaries(curves, self.convention if "phones" in self.tiers else "syllable")
-        if "phones" in self.tiers:  # a boundary of syllables is one of phones, even where their head missed it
-            boundaries = boundaries.join(self._boundaries(curves, "syllable").apart_from(boundaries, SAME_BOUNDARY))
+        has_phones = "phones" in self.tiers
+        boundaries = self._boundaries(curves, "syllable")
+        if has_phones:  # a boundary of syllables is one of phones, even where their head missed it
+            of_phones = self._boundaries(curves, self.convention)
+            boundaries = of_phones.join(boundaries.apart_from(of_phones, SAME_BOUNDARY))
         speech = snap_speech(self._speech(curves, duration), boundaries, duration)
         edges, spoken = cut_speech(speech, boundaries)
-        if "phones" in self.tiers:
-            finer = self._phones_and_syllables(curves, edges, spoken)
-        else:
-            finer = [group_syllables(edges, spoken, breaks=np.ones_like(spoken))]
+        finer = (
+            self._phones_and_syllables(curves, edges, spoken)
+            if has_phones
+            else [group_syllables(edges, spoken, breaks=np.ones_like(spoken))]
+        )
         return Annotation(
             tuple(tier for tier in (speech_intervals(speech), *finer) if tier.name in self.tiers), duration
         )
