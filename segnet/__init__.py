@@ -9,18 +9,19 @@ Everything is imported on its first use, so that `import segnet` costs nothing.
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from segnet.errors import SegnetError, SegnetWarning
+from segnet.errors import FilesFailedError, SegnetError, SegnetWarning
 
 if TYPE_CHECKING:
     from segnet import corpora, decode, dsp, evaluation, inference, io, methods, phonetics
     from segnet.annotation import Annotation, Interval, Point, PointTier, Tier
     from segnet.evaluation import plot
-    from segnet.inference import Segmenter, load
+    from segnet.inference import Segmenter, infer, load
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Annotation",
+    "FilesFailedError",
     "Interval",
     "Point",
     "PointTier",
@@ -32,6 +33,7 @@ __all__ = [
     "decode",
     "dsp",
     "evaluation",
+    "infer",
     "inference",
     "io",
     "load",
@@ -42,7 +44,7 @@ __all__ = [
 
 _HOMES = {
     **dict.fromkeys(("Annotation", "Interval", "Point", "PointTier", "Tier"), "annotation"),
-    **dict.fromkeys(("Segmenter", "load"), "inference"),
+    **dict.fromkeys(("Segmenter", "infer", "load"), "inference"),
     "plot": "evaluation",
 }
 

@@ -1,9 +1,12 @@
-"""Where the YAML configs are, and how one is read."""
+"""Where the YAML configs are, and how they are read and combined without Hydra."""
 
+import re
+import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from segnet.errors import SegnetError
+from segnet.errors import SegnetError, suggest
 
 _PACKAGE = Path(__file__).parent
 CONFIGS = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
@@ -34,3 +37,88 @@ def read_config(path: Path) -> dict[str, Any]:
     if not isinstance(config, dict):
         raise SegnetError(f"{path}: not a config; write one `key: value` on each line")
     return {str(key): value for key, value in config.items()}
+
+
+def command_config(command: str) -> tuple[dict[str, Any], dict[str, str | None]]:
+    """Return a command's own keys with their defaults, and its config groups with their default choices."""
+    config = read_config(CONFIGS / f"{command}.yaml")
+    entries = [entry for entry in config.pop("defaults", []) if isinstance(entry, dict)]
+    return config, {group: name for entry in entries for group, name in entry.items()}
+
+
+def group_config(group: str, name: str) -> tuple[dict[str, Any], dict[str, str]]:
+    """Read a group's choice, by its name or from a YAML file, with the configs that its `defaults` list includes.
+
+    Also returns what a recipe chooses for other groups. The modules beside a user's file become importable.
+    """
+    if name.endswith(SUFFIXES):
+        path = Path(name).expanduser()
+        if (folder := str(path.resolve().parent)) not in sys.path:
+            sys.path.append(folder)
+    elif name in config_names(group):
+        path = CONFIGS / group / f"{name}.yaml"
+    else:
+        raise SegnetError(f"{group}={name}: no such {group}; {suggest(name, config_names(group))}")
+    own = _marked(read_config(path))
+    entries = own.pop("defaults", [])
+    config, choices = {}, {}
+    for entry in entries if "_self_" in entries else [*entries, "_self_"]:
+        if entry == "_self_":
+            config = merged(config, own)
+        elif isinstance(entry, dict):
+            choices |= {key.removeprefix("override").strip(" /"): value for key, value in entry.items()}
+        else:
+            other, _, key = entry.partition("@")
+            included, chosen = group_config(*(other[1:].split("/", 1) if other[0] == "/" else (group, other)))
+            config, choices = merged(config, included if key in ("", "_here_") else {key: included}), choices | chosen
+    return config, {key: value for key, value in choices.items() if value is not None}
+
+
+def merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """Return `base` with `changes`, going into the dicts that both have."""
+    return base | {
+        key: merged(base[key], value) if isinstance(value, dict) and isinstance(base.get(key), dict) else value
+        for key, value in changes.items()
+    }
+
+
+def resolved(config: dict[str, Any]) -> dict[str, Any]:
+    """Fill in each `${key}` that came from a YAML file. A value that the caller gave is taken as it is."""
+    from omegaconf import OmegaConf
+    from omegaconf.errors import OmegaConfBaseException
+
+    def for_omegaconf(value: Any) -> Any:
+        if isinstance(value, str):
+            return str(value) if isinstance(value, _Interpolation) else literal(value)
+        return value if isinstance(value, bool | int | float) else None
+
+    def fill(value: Any) -> Any:
+        if not isinstance(value, _Interpolation):
+            return value
+        try:
+            whole = OmegaConf.create(_map_values(for_omegaconf, config) | {"_value": str(value)})
+            found = whole["_value"]
+            return OmegaConf.to_container(found, resolve=True) if OmegaConf.is_config(found) else found
+        except OmegaConfBaseException as error:
+            raise SegnetError(f"{value}: {str(error).splitlines()[0]}; correct the config") from error
+
+    return _map_values(fill, config)
+
+
+def literal(text: str) -> str:
+    """Write `text` so that OmegaConf finds no interpolation in it."""
+    return re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
+
+
+class _Interpolation(str):
+    """A value of a YAML file that refers to another key."""
+
+
+def _marked(config: dict[str, Any]) -> dict[str, Any]:
+    return _map_values(lambda each: _Interpolation(each) if isinstance(each, str) and "${" in each else each, config)
+
+
+def _map_values(function: Callable[[Any], Any], node: Any) -> Any:
+    if isinstance(node, dict):
+        return {key: _map_values(function, value) for key, value in node.items()}
+    return [_map_values(function, value) for value in node] if isinstance(node, list) else function(node)

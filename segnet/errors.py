@@ -2,12 +2,24 @@
 
 import difflib
 import importlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from types import ModuleType
+from typing import Any
 
 
 class SegnetError(Exception):
     """Bad input. The message is one line that names the file, the cause and what to do."""
+
+
+class FilesFailedError(SegnetError):
+    """A command did all that it could, but some files failed.
+
+    `failures` has the name and the message of each, and `result` is the command's result for the other files.
+    """
+
+    def __init__(self, message: str, failures: Sequence[tuple[str, str]] = (), result: Any = None) -> None:
+        super().__init__(message)
+        self.failures, self.result = list(failures), result
 
 
 class SegnetWarning(UserWarning):

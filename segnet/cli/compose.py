@@ -1,6 +1,5 @@
 """Composing a command's config, with a plain message for each way in which that can fail."""
 
-import difflib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -12,6 +11,7 @@ from hydra.errors import HydraException, MissingConfigException
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
+from segnet import keys
 from segnet.cli.overrides import bare_key, groups_of, is_group, is_text
 from segnet.config_files import CONFIGS, config_names
 from segnet.errors import SegnetError, require, suggest
@@ -49,11 +49,7 @@ def compose(engine: Any, command: str, overrides: list[str], mode: RunMode = Run
 
 def require_keys(config: DictConfig, command: str) -> None:
     """Refuse a config in which a required key has no value."""
-    missing = [key for key, value in _flatten(config) if value == "???" and not key.startswith("hydra.")]
-    if missing:
-        raise SegnetError(
-            f"{command} needs {' and '.join(f'{key}=' for key in missing)}; see `segnet {command} --help`"
-        )
+    keys.require_keys(command, {key: value for key, value in _written(config).items() if key != "hydra"})
 
 
 def _refuse_sweeps(overrides: list[str]) -> None:
@@ -74,51 +70,21 @@ def _check_keys(engine: Any, command: str, overrides: list[str]) -> None:
         if (key := each.partition("=")[0]).isidentifier() and key not in groups:
             raise SegnetError(f"{command} has no key '{key}'; see `segnet {command} --help`")
     firsts = [each if "[" in each else each.split(",")[0] for each in choices]
-    defaults = dict(_flatten(engine.compose_config(command, firsts, RunMode.MULTIRUN)))
+    defaults = dict(keys.flatten(_written(engine.compose_config(command, firsts, RunMode.MULTIRUN))))
     for override in OverridesParser.create().parse_overrides([each for each in overrides if each not in choices]):
         key = override.key_or_group
         if override.is_add() or override.is_force_add() or override.is_delete() or key.startswith("hydra."):
             continue
         if key not in defaults:
-            known = [name for name in [*defaults, *groups] if not name.startswith("hydra") and "_target_" not in name]
-            raise SegnetError(f"{command} has no key '{key}'; {_nearest_key(key, known)}")
+            raise keys.no_such_key(
+                command, key, [name for name in [*defaults, *groups] if not name.startswith("hydra")]
+            )
         if not override.is_sweep_override():
-            _check_value(key, override.value(), defaults[key])
+            keys.check_value(key, override.value(), defaults[key])
 
 
-def _nearest_key(key: str, known: list[str]) -> str:
-    """Suggest the nearest key, or one that is right but for its group, as `method.threshold` is for `threshold`."""
-    by_end = {name.rpartition(".")[2]: name for name in reversed(known)}
-    end = key.rpartition(".")[2]
-    if end in by_end:
-        return f"did you mean '{by_end[end]}'?"
-    group = key.rpartition(".")[0]
-    siblings = {name.rpartition(".")[2]: name for name in known if name.rpartition(".")[0] == group}
-    for names in (siblings, by_end):
-        if nearest := difflib.get_close_matches(end, names, n=1):
-            return f"did you mean '{names[nearest[0]]}'?"
-    return suggest(key, siblings.values() or known)
-
-
-def _check_value(key: str, value: Any, default: Any) -> None:
-    if value is None or (isinstance(value, str) and value.startswith("${")):
-        return
-    if isinstance(default, bool) and value not in (True, False):
-        raise SegnetError(f"{key}={value}: give true or false")
-    if type(default) in (int, float) and type(value) not in (int, float) and not key.startswith("trainer."):
-        raise SegnetError(f"{key}={value}: give a number, such as {default}")
-
-
-def _flatten(config: DictConfig) -> Iterator[tuple[str, Any]]:
-    """Give every key, dotted, with its value as it is written."""
-
-    def walk(node: Any, prefix: str) -> Iterator[tuple[str, Any]]:
-        for key, value in node.items() if isinstance(node, dict) else enumerate(node):
-            yield f"{prefix}{key}", value
-            if isinstance(value, dict | list):
-                yield from walk(value, f"{prefix}{key}.")
-
-    return walk(OmegaConf.to_container(config), "")
+def _written(config: DictConfig) -> Any:
+    return OmegaConf.to_container(config)
 
 
 def _no_such_choice(error: MissingConfigException) -> SegnetError:

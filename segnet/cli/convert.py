@@ -45,7 +45,7 @@ def run(config: DictConfig) -> None:
                     written += 1
             advance(1)
     report(f"wrote {count(written, 'file')} to {out}")
-    failures.finish()
+    failures.finish(None)
 
 
 def _find(source: Path, out: Path, suffix: str | None) -> dict[str, list[Path]]:

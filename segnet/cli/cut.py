@@ -34,7 +34,7 @@ def run(config: DictConfig) -> None:
     with outputs.write(out / "manifest.csv") as file:
         file.write("".join(io.csv_lines([MANIFEST_COLUMNS, *rows])).encode(errors="replace"))
     report(f"{count(len(rows), 'clip')} in {out}, listed in manifest.csv")
-    failures.finish()
+    failures.finish(None)
 
 
 def _check(config: DictConfig) -> None:

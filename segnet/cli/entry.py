@@ -6,9 +6,10 @@ from collections.abc import Sequence
 
 import segnet
 from segnet.cli.commands import COMMANDS
-from segnet.cli.console import describe, one_line_warnings, report, show_tracebacks
+from segnet.cli.console import one_line_messages, report, show_tracebacks
 from segnet.cli.help import command_help, main_help
 from segnet.errors import SegnetError, suggest
+from segnet.reporting import describe
 
 FLAGS = {
     "-h": "help",
@@ -28,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     flags = {FLAGS[word] for word in words if word in FLAGS}
     show_tracebacks.set("traceback" in flags)
     try:
-        with one_line_warnings():
+        with one_line_messages():
             _dispatch([word for word in words if word not in FLAGS], flags)
     except KeyboardInterrupt:
         report("interrupted")

@@ -56,7 +56,7 @@ def run(config: DictConfig) -> float:
     print(score_tables(comparison))
     if paths:
         report(f"wrote {' and '.join(map(str, paths))}")
-    failures.finish()
+    failures.finish(None)
     return score
 
 

@@ -15,8 +15,9 @@ from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 
 from segnet.cli.compose import compose, hydra_session, require_keys
-from segnet.cli.console import one_line_warnings, report
-from segnet.cli.overrides import bare_key, literal, swept_overrides, to_overrides
+from segnet.cli.console import one_line_messages, report
+from segnet.cli.overrides import bare_key, swept_overrides, to_overrides
+from segnet.config_files import literal
 from segnet.errors import SegnetError
 
 # Hydra keeps no logs of its own, and writes nothing outside `out`.
@@ -80,7 +81,7 @@ class _Job:
             config.out = literal(str(Path(config.out, name)))
         else:
             config.out = literal(hydra.runtime.output_dir)
-        with one_line_warnings():
+        with one_line_messages():
             return _module(self.command).run(config)
 
 

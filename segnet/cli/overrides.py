@@ -12,7 +12,7 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig
 
 from segnet.cli.commands import LIST_KEYS, TEXT_KEYS
-from segnet.config_files import CONFIGS, SUFFIXES, read_config
+from segnet.config_files import CONFIGS, SUFFIXES, literal, read_config
 from segnet.errors import SegnetError
 
 
@@ -53,11 +53,6 @@ def is_text(key: str) -> bool:
 def bare_key(override: str) -> str:
     """Return the key of an override, without Hydra's prefixes for adding and removing."""
     return override.partition("=")[0].lstrip("+~")
-
-
-def literal(text: str) -> str:
-    """Write `text` so that OmegaConf finds no interpolation in it."""
-    return re.sub(r"(\\*)\$\{", r"\1\1\\${", text)
 
 
 def quote(text: str) -> str:

@@ -44,7 +44,7 @@ def run(config: DictConfig) -> None:
                 with outputs.write(paths[key]) as file:
                     figure.savefig(file, format=paths[key].suffix[1:].lower(), dpi=config.dpi)
             advance(1)
-    failures.finish()
+    failures.finish(None)
     report(f"wrote {next(iter(paths.values())) if len(paths) == 1 else config.out}")
 
 

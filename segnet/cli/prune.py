@@ -38,4 +38,4 @@ def run(config: DictConfig) -> None:
                         prefix = f"{recording.key}\t" if len(recordings) > 1 else ""
                         sys.stdout.writelines(prefix + line for line in lines)
             advance(1)
-    failures.finish()
+    failures.finish(None)

@@ -39,7 +39,7 @@ def run(config: DictConfig) -> None:
             report(f"wrote {count(len(rows), 'row')} to {path}")
         else:
             sys.stdout.write(table)
-    failures.finish()
+    failures.finish(None)
 
 
 def _annotations(config: DictConfig, failures: Failures) -> dict[str, Annotation]:

@@ -8,7 +8,7 @@ from segnet import io
 from segnet.annotation import Annotation, Seconds
 from segnet.inference import review
 from segnet.inference.alignments import Alignment
-from segnet.inference.pipeline import Job, Pipeline
+from segnet.inference.annotator import Annotator, Job
 from segnet.io.files import naming
 from segnet.phonetics import Inventory, Transcript
 
@@ -17,11 +17,11 @@ MANY_TIERS = ("textgrid", "json", "csv", "elan")  # formats in which a refined f
 
 @dataclass(frozen=True, slots=True)
 class Task:
-    """A recording to label, with the file of its transcript or alignment, or the transcript's text."""
+    """A recording to label. Its `guide` is the file of its transcript or alignment, or the transcript's text."""
 
     recording: io.Recording
     rough_duration: Seconds
-    partner: Path | str | None = None
+    guide: Path | str | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,10 +34,10 @@ class Outcome:
 
 
 @dataclass(frozen=True)
-class Labeller:
+class FileLabeller:
     """Writes `out/<key>.<suffix of format>` for each task.
 
-    `settings` is the fingerprint of all that decides a result besides the task's own files. Partners are transcripts
+    `settings` is the fingerprint of all that decides a result besides the task's own files. Guides are transcripts
     if there is a `reader`, and otherwise alignments, which `inventory` and `encoding` are for. `tier` is the only
     tier to write, or the one that holds an alignment's phones.
     """
@@ -56,21 +56,21 @@ class Labeller:
         """Return where a recording's labels go."""
         return self.out / (recording.key + io.label_suffix(self.format, self.tier))
 
-    def label(self, tasks: list[Task], pipeline: Pipeline, advance: Callable[[Seconds], None]) -> Iterator[Outcome]:
+    def label(self, tasks: list[Task], annotator: Annotator, advance: Callable[[Seconds], None]) -> Iterator[Outcome]:
         """Do the tasks. `advance` is told of progress, which for each adds up to its rough duration."""
         pending: dict[Job, tuple[Task, str]] = {}
         for task in tasks:
             try:
-                made_from = io.fingerprint(self.settings, task.recording, task.partner)
+                made_from = io.fingerprint(self.settings, task.recording, task.guide)
                 if not self._is_done(task, made_from):
-                    pending[self._job(task, pipeline.method.sample_rate)] = task, made_from
+                    pending[self._job(task, annotator.method.sample_rate)] = task, made_from
                     continue
                 outcome = Outcome(task.recording)
             except Exception as error:
                 outcome = Outcome(task.recording, error=error)
             advance(task.rough_duration)
             yield outcome
-        for job, result in pipeline.annotate(list(pending), advance):
+        for job, result in annotator.annotate(list(pending), advance):
             task, made_from = pending[job]
             yield (
                 Outcome(task.recording, error=result)
@@ -81,33 +81,36 @@ class Labeller:
     def _is_done(self, task: Task, made_from: str) -> bool:
         if not self.outputs.is_done(self.path(task.recording), made_from):
             return False
-        return task.partner is None or review.has_note(self.out, task.recording.key, made_from)
+        return task.guide is None or review.has_note(self.out, task.recording.key, made_from)
 
     def _job(self, task: Task, sample_rate: int) -> Job:
         blocks = io.stream_audio(task.recording, sample_rate, self.channel)
-        return Job(str(task.recording.path), blocks, task.rough_duration, self._guide(task))
+        return Job(str(task.recording.path), blocks, task.rough_duration, self._read_guide(task))
 
-    def _guide(self, task: Task) -> Transcript | Alignment | None:
-        if task.partner is None:
+    def _read_guide(self, task: Task) -> Transcript | Alignment | None:
+        if task.guide is None:
             return None
         if self.reader is None:
-            labels = io.read_labels(task.partner, encoding=self.encoding)
-            with naming(task.partner):
+            labels = io.read_labels(task.guide, encoding=self.encoding)
+            with naming(task.guide):
                 return Alignment.of(labels, self.tier, self.inventory)
-        if isinstance(task.partner, Path):
-            return self.reader.read(task.partner)
+        if isinstance(task.guide, Path):
+            return self.reader.read(task.guide)
         with naming(task.recording.key):
-            return self.reader.parse(task.partner)
+            return self.reader.parse(task.guide)
 
     def _write(self, task: Task, made_from: str, annotation: Annotation) -> Outcome:
         path = self.path(task.recording)
-        is_refined = task.partner is not None and self.reader is None
+        is_refined = task.guide is not None and self.reader is None
         only = None if is_refined and self.format.lower() in MANY_TIERS else self.tier
         try:
             with self.outputs.write(path, made_from) as file:
                 io.write_labels(annotation, path, self.format, tier=only, audio=task.recording.path, file=file)
-            if task.partner is not None:
+            if task.guide is not None:
                 review.save_note(self.out, task.recording.key, made_from, annotation)
         except Exception as error:
             return Outcome(task.recording, error=error)
         return Outcome(task.recording, annotation.duration)
+
+
+Labeller = FileLabeller

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
 from segnet.errors import SegnetError
-from segnet.inference.segmenter import Segmenter, Source
+from segnet.inference.segmenter import Audio, Segmenter
 from segnet.phonetics import Inventory, Transcript, Word
 from segnet.text.dictionary import Pronunciation
 
@@ -12,7 +12,7 @@ MAX_SECONDS = 30.0
 
 
 def possible_words(
-    segmenter: Segmenter, source: Source, lexicon: Mapping[str, Sequence[Pronunciation]], inventory: Inventory
+    segmenter: Segmenter, source: Audio, lexicon: Mapping[str, Sequence[Pronunciation]], inventory: Inventory
 ) -> dict[str, float]:
     """Align each word with a recording of one word. Return those that match with their confidence, the best first."""
     curves, duration = segmenter.curves(source)

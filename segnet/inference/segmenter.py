@@ -12,9 +12,9 @@ from segnet import io
 from segnet.annotation import Annotation, Seconds, Tier
 from segnet.errors import SegnetError
 from segnet.inference.alignments import Alignment
+from segnet.inference.annotator import Annotator, Job
 from segnet.inference.batches import Batcher
 from segnet.inference.devices import choose_devices
-from segnet.inference.pipeline import Job, Pipeline
 from segnet.inference.schedule import rough_duration
 from segnet.inference.stream import SpeechStream
 from segnet.io.files import PathLike, naming
@@ -23,7 +23,7 @@ from segnet.methods.registry import build_method, require_task
 from segnet.phonetics import Inventory, Transcript
 
 Samples: TypeAlias = np.ndarray | torch.Tensor
-Source: TypeAlias = PathLike | io.Recording | Samples | tuple[Samples, int]
+Audio: TypeAlias = PathLike | io.Recording | Samples | tuple[Samples, int]
 AnyTranscript: TypeAlias = PathLike | Transcript
 AnyAlignment: TypeAlias = PathLike | Annotation | Tier
 
@@ -46,12 +46,12 @@ class Segmenter:
     ) -> None:
         self.method = method.eval()
         self.device = choose_devices(device)[0]
-        self._pipeline = Pipeline(Batcher(self.method, self.device, precision, batch_seconds))
+        self._annotator = Annotator(Batcher(self.method, self.device, precision, batch_seconds))
 
     @overload
     def __call__(
         self,
-        source: Source,
+        source: Audio,
         sample_rate: int | None = None,
         *,
         transcript: AnyTranscript | None = None,
@@ -94,24 +94,24 @@ class Segmenter:
             for each, pair in zip(source, pairs, strict=True)
         ]
         results = {}
-        for job, result in self._pipeline.annotate(sorted(jobs, key=lambda job: job.rough_duration)):
+        for job, result in self._annotator.annotate(sorted(jobs, key=lambda job: job.rough_duration)):
             if isinstance(result, Exception):
                 raise result
             results[job] = result
         return [results[job] for job in jobs]
 
     def curves(
-        self, source: Source, sample_rate: int | None = None, *, channel: int | None = None
+        self, source: Audio, sample_rate: int | None = None, *, channel: int | None = None
     ) -> tuple[Curves, Seconds]:
         """Return the method's curves for one recording, with its duration."""
-        return self._pipeline.curves(self._job(source, sample_rate, channel))
+        return self._annotator.curves(self._job(source, sample_rate, channel))
 
     def stream(self, sample_rate: int) -> SpeechStream:
         """Start finding speech in live audio, with `energy_zcr` or `subband_density`."""
         return SpeechStream(self.method, sample_rate)
 
     def _job(
-        self, source: Source, rate: int | None, channel: int | None, guide: Transcript | Alignment | None = None
+        self, source: Audio, rate: int | None, channel: int | None, guide: Transcript | Alignment | None = None
     ) -> Job:
         wanted = self.method.sample_rate
         if isinstance(source, str | os.PathLike):

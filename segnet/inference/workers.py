@@ -24,10 +24,10 @@ from threadpoolctl import threadpool_limits
 
 from segnet.annotation import Seconds
 from segnet.errors import SegnetError
+from segnet.inference.annotator import Annotator
 from segnet.inference.batches import Batcher, batch_limit, precision_type
 from segnet.inference.devices import core_count
-from segnet.inference.labeller import Labeller, Outcome, Task
-from segnet.inference.pipeline import Pipeline
+from segnet.inference.labeller import FileLabeller, Outcome, Task
 from segnet.inference.schedule import make_groups
 from segnet.methods.base import Method
 
@@ -42,7 +42,7 @@ Finished = tuple[list[Outcome], list[tuple[str, type[Warning]]]]
 
 
 @dataclass(frozen=True)
-class Workforce:
+class Workers:
     """A method and the hardware to run it on. `cores` is by default all of them, or a few for each GPU."""
 
     method: Method
@@ -52,7 +52,7 @@ class Workforce:
     batch_seconds: Seconds | None = None
 
     def label(
-        self, labeller: Labeller, tasks: list[Task], progress: AbstractContextManager[Advance]
+        self, labeller: FileLabeller, tasks: list[Task], progress: AbstractContextManager[Advance]
     ) -> Iterator[Outcome]:
         """Yield each task's outcome as it is known. `progress` is entered once the workers have started."""
         precision_type(self.precision)
@@ -67,19 +67,19 @@ class Workforce:
             if processes > 1:
                 yield from self._in_processes(labeller, groups, processes, threads, progress)
                 return
-            pipeline = self.pipeline(0, threads)
+            annotator = self.annotator(0, threads)
             with progress as advance:
                 for group in groups:
-                    yield from labeller.label(group, pipeline, advance)
+                    yield from labeller.label(group, annotator, advance)
 
-    def pipeline(self, worker: int, threads: int) -> Pipeline:
+    def annotator(self, worker: int, threads: int) -> Annotator:
         """Set the method up on the device that is this worker's."""
         device = self.devices[worker % len(self.devices)]
-        return Pipeline(Batcher(self.method, device, self.precision, self.batch_seconds), threads)
+        return Annotator(Batcher(self.method, device, self.precision, self.batch_seconds), threads)
 
     def _in_processes(
         self,
-        labeller: Labeller,
+        labeller: FileLabeller,
         groups: Iterator[list[Task]],
         processes: int,
         threads: int,
@@ -142,17 +142,17 @@ def _frozen_heap() -> Iterator[None]:
         gc.unfreeze()
 
 
-_worker: tuple[Labeller, Pipeline, Synchronized]  # set in each worker process
+_worker: tuple[FileLabeller, Annotator, Synchronized]  # set in each worker process
 
 
-def _start(workforce: Workforce, labeller: Labeller, threads: int, started: Synchronized, done: Synchronized) -> None:
+def _start(workers: Workers, labeller: FileLabeller, threads: int, started: Synchronized, done: Synchronized) -> None:
     global _worker
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C for all
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a cluster's launcher may have set a handler
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with started.get_lock():
         number, started.value = started.value, started.value + 1
-    _worker = labeller, workforce.pipeline(number, threads), done
+    _worker = labeller, workers.annotator(number, threads), done
 
 
 def _end_with_parent() -> None:
@@ -162,14 +162,14 @@ def _end_with_parent() -> None:
 
 
 def _work(group: list[Task]) -> Finished:
-    labeller, pipeline, done = _worker
+    labeller, annotator, done = _worker
 
     def advance(seconds: Seconds) -> None:
         with done.get_lock():
             done.value += seconds
 
     with _one_thread(), warnings.catch_warnings(record=True) as warned:
-        outcomes = [_portable(outcome) for outcome in labeller.label(group, pipeline, advance)]
+        outcomes = [_portable(outcome) for outcome in labeller.label(group, annotator, advance)]
     return outcomes, [(str(each.message), each.category) for each in warned]
 
 
@@ -181,3 +181,6 @@ def _portable(outcome: Outcome) -> Outcome:
     portable = error if plain else RuntimeError(f"{type(error).__name__}: {error}")
     portable.add_note("".join(traceback.format_exception(error)))
     return replace(outcome, error=portable)
+
+
+Workforce = Workers

@@ -6,9 +6,9 @@ import torch
 
 import segnet
 from segnet import Segmenter, SegnetError
+from segnet.inference.annotator import Annotator, Job
 from segnet.inference.batches import Batcher
 from segnet.inference.devices import choose_devices
-from segnet.inference.pipeline import Job, Pipeline
 from segnet.inference.schedule import make_groups
 from segnet.methods.registry import build_method, method_names
 from tests.toy_method import CONFIG, RATE, Loudness, bursts, write_bursts
@@ -56,11 +56,11 @@ def test_chunks_give_what_one_pass_over_the_whole_does(threads):
     samples = bursts([(1, 2), (59, 60.5), (60.6, 130), (180.49, 180.53), (199, 200)], 200)
     method = build_method(CONFIG)
     level = method(torch.from_numpy(samples)[None], torch.tensor([len(samples)]))[0]["level"][0].numpy()
-    pipeline, progress = Pipeline(Batcher(method, CPU, "float32", None), threads), []
-    [(_, result)] = pipeline.annotate([Job("long", [samples], 190)], progress.append)
+    annotator, progress = Annotator(Batcher(method, CPU, "float32", None), threads), []
+    [(_, result)] = annotator.annotate([Job("long", [samples], 190)], progress.append)
     assert result["speech"].edges == pytest.approx(method.decode({"level": level}, 200)["speech"].edges, abs=1e-9)
     assert len(progress) == 4 and sum(progress) == pytest.approx(190)
-    curves, duration = pipeline.curves(Job("long", [samples], 200))
+    curves, duration = annotator.curves(Job("long", [samples], 200))
     assert duration == result.duration == 200 and np.array_equal(curves["level"], level)
 
 
@@ -80,7 +80,7 @@ def test_running_out_of_memory_halves_the_batch_and_a_bad_item_fails_alone():
     method = Cramped(threshold=0.01)
     method.sizes = []
     jobs = [Job(str(k), [bursts([(0 if k == 13 else 0.2, 0.5)], 1)], 1) for k in range(16)]
-    results = [result for _, result in Pipeline(Batcher(method, CPU, "float32", 8)).annotate(jobs)]
+    results = [result for _, result in Annotator(Batcher(method, CPU, "float32", 8)).annotate(jobs)]
     assert method.sizes[:7] == [8, 4, 2, 2, 4, 2, 2] and max(method.sizes[7:]) == 2
     assert str(results.pop(13)) == "starts loud"
     assert all(len(result["speech"]) == 1 for result in results)

@@ -43,7 +43,7 @@ class _Part:
     result: Annotation | Curves | Exception
 
 
-class Pipeline:
+class Annotator:
     """Runs jobs in the order given, so it is fastest when they are sorted by length.
 
     With several `threads`, as many batches are computed and decoded at once while the calling thread reads.
