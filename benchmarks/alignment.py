@@ -1,40 +1,39 @@
-"""Forced alignment on the test sets: networks, HMMs, the whole pipeline, an hour in one file, and wrong transcripts."""
+"""Forced alignment of sentences and words: accuracy, unscripted speech, wrong transcripts, and training."""
 
-import os
-import subprocess
+import argparse
 import sys
 import tempfile
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
-from itertools import cycle
+from collections.abc import Iterator, Sequence
+from difflib import SequenceMatcher
 from pathlib import Path
 
 import numpy as np
-import soundfile
 
 import segnet
 from benchmarks.common import (
     Example,
     argument_parser,
     audio_of,
+    errors_by_file,
     load_set,
     load_tiers,
+    mean_error_interval,
     percent,
     print_table,
-    score_alignment,
-    within,
+    share_interval,
+    within_interval,
 )
 from segnet import io
-from segnet.annotation import Seconds, Tier
+from segnet.annotation import Annotation, Interval, Tier
 from segnet.cli import main as command
 from segnet.errors import SegnetError
-from segnet.evaluation import alignment_errors
+from segnet.evaluation.metrics import ROUNDING, Times, share_within
 from segnet.inference import Segmenter
 from segnet.phonetics import Transcript
 
-Rows = Iterator[tuple[str, str]]
-RATE = 16_000
-HOUR: Seconds = 3600
+Rows = Iterator[tuple[object, ...]]
+ERRORS = ("", "% within 10 ms", "20 ms", "50 ms", "Mean error, ms")
+FILLERS = ("uh", "um")
 
 
 def timit(data: Path, split: str = "test") -> list[Example]:
@@ -51,88 +50,91 @@ def words_of(examples: Sequence[Example]) -> list[Transcript]:
     return [reader.parse(" ".join(example.reference.labels)) for example in examples]
 
 
-def aligned(segmenter: Segmenter, examples: Sequence[Example], transcripts: list[Transcript]) -> str:
-    return within(score_alignment(examples, segmenter(audio_of(examples), transcript=transcripts)))
+def summary(files: Sequence[Times]) -> tuple[object, ...]:
+    """Return the cells under `ERRORS`."""
+    errors = np.concatenate(files)
+    close, near = (percent(share_within(errors, tolerance)) for tolerance in (0.01, 0.05))
+    return close, within_interval(files, 0.02), near, mean_error_interval(files)
 
 
-def accuracy(data: Path, method: str) -> Rows:
-    """Align phones and words, and refine two other aligners."""
-    segmenter = segnet.load(method)
-    english, unseen = timit(data), load_set(data / "voxangeles/test", "phones")
-    words = load_set(data / "timit/test", "words")
-    yield f"`{method}`, phones given, TIMIT", aligned(segmenter, english, phones_of(english, "arpabet"))
-    yield f"`{method}`, words from text, TIMIT", aligned(segmenter, words, words_of(words))
-    yield f"`{method}`, phones given, VoxAngeles", aligned(segmenter, unseen, phones_of(unseen, "ipa"))
-    for peer, examples, inventory in (("timit_sphinx", english, "arpabet"), ("voxangeles_mfa", unseen, "ipa")):
-        tiers = load_tiers(data / peer / "test", "phones")
-        alike = [example for example in examples if len(tiers.get(example.key, ())) == len(example.reference)]
-        rough = [tiers[example.key] for example in alike]
-        refined = segmenter(audio_of(alike), alignment=rough, inventory=inventory)
-        before, after = (within(score_alignment(alike, found)) for found in (rough, refined))
-        yield f"`{method}`, refining `{peer}`", f"{after}, from {before}"
+def pairs(reference: Tier, found: Tier) -> Iterator[tuple[Interval, Interval]]:
+    """Match the labels of two tiers, whatever their case or stress. A run replaced by one as long is matched too."""
+    sides = ([label.lower().rstrip("012") for label in tier.labels] for tier in (reference, found))
+    for _, a, a_end, b, b_end in SequenceMatcher(None, *sides, autojunk=False).get_opcodes():
+        if a_end - a == b_end - b:
+            yield from zip(reference[a:a_end], found[b:b_end], strict=True)
 
 
-def wrong_transcripts(data: Path, method: str) -> Rows:
-    """Give each file its own transcript, and then each of the next five files' that differs from it."""
-    segmenter, english, words = segnet.load(method), timit(data), load_set(data / "timit/test", "words")
-    for kind, examples, texts in (("phones", english, phones_of(english, "arpabet")), ("text", words, words_of(words))):
-        right: list[bool] = []
-        wrong: list[bool] = []
-        for index, example in enumerate(examples):
-            heard = segmenter.curves(example.audio)
-            for other in (k % len(examples) for k in range(index, index + 6)):
-                if other == index or examples[other].audio.stem != example.audio.stem:
-                    try:
-                        flagged = segmenter.method.align(*heard, texts[other]).doubt is not None
-                    except SegnetError:
-                        flagged = True
-                    (right if other == index else wrong).append(flagged)
-        shares = percent(float(np.mean(wrong)), float(np.mean(right)))
-        yield f"`{method}`, % of wrong / right transcripts flagged, from {kind}", shares
+def matched_errors(reference: Tier, found: Tier) -> Times:
+    """Return the error of both edges of each phone that the dictionary and the labellers both have."""
+    return np.abs([(a.start - b.start, a.end - b.end) for a, b in pairs(reference, found)]).ravel()
 
 
-def hour(data: Path, method: str) -> Rows:
-    """Repeat the sentences for an hour, as they are and with untranscribed speech and music among them."""
-    examples = timit(data)
-    yield f"`{method}`, sentences one by one", aligned(segnet.load(method), examples, phones_of(examples, "arpabet"))
-    music = next(iter(io.find_recordings(data / "noise/test/music")[0]))
-    talk = np.concatenate([io.read_audio(each, RATE) for each in io.find_recordings(data / "ljspeech")[0]])
-    asides = [0.1 * talk, 0.1 * io.read_audio(music, RATE)]
-    for name, between in (("joined into an hour", []), ("and with untranscribed speech and music", asides)):
-        with tempfile.TemporaryDirectory() as folder:
-            reference = write_hour(Path(folder), examples, between)
-            seconds, peak = measure(
-                "infer", f"input={folder}", f"transcripts={folder}", f"out={folder}/out", f"method={method}"
-            )
-            found = io.read_labels(Path(folder) / "out/hour.TextGrid")
-        errors = alignment_errors(reference, found["phones"], found.duration)
-        yield f"`{method}`, {name}", f"{within(errors)}, in {seconds:.0f} s of CPU and {peak / 1e9:.2f} GB"
+def word_errors(examples: Sequence[Example], found: Sequence[Annotation]) -> list[Times]:
+    """Do as `errors_by_file`. Every edge of a file whose words are not the reference's counts as a second off."""
+    return [
+        errors_by_file([example], [result])[0]
+        if len(result["words"]) == len(example.reference)
+        else np.ones(len(example.reference.edges))
+        for example, result in zip(examples, found, strict=True)
+    ]
 
 
-def write_hour(folder: Path, examples: Sequence[Example], asides: Sequence[np.ndarray]) -> Tier:
-    """Write one recording and its phones, with one of `asides` first, last and after every fifth time through."""
-    phones, others = [], cycle(asides)
-    with soundfile.SoundFile(folder / "hour.wav", "w", RATE, 1) as file:
-        for index, example in enumerate(cycle(examples)):
-            ended = file.frames >= HOUR * RATE
-            if asides and (ended or index % (5 * len(examples)) == 0):
-                file.write(next(others))
-            if ended:
-                break
-            start = file.frames / RATE
-            phones += [replace(p, start=start + p.start, end=start + p.end) for p in example.reference]
-            file.write(io.read_audio(example.audio, RATE))
-    (folder / "hour.phones").write_text(" ".join(phone.label for phone in phones))
-    return Tier("phones", phones)
+def phones_given(segmenter: Segmenter, examples: Sequence[Example], inventory: str) -> list[Times]:
+    return errors_by_file(examples, segmenter(audio_of(examples), transcript=phones_of(examples, inventory)))
 
 
-def measure(*arguments: str) -> tuple[Seconds, int]:
-    """Run a command in a process of its own, and return its CPU time and its peak memory in bytes."""
-    process = subprocess.Popen([sys.executable, "-m", "segnet", *arguments, "workers=1"])
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"segnet {arguments[0]} failed")
-    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024
+def accuracy(segmenter: Segmenter, data: Path, split: str, every: int) -> Rows:
+    english, words = timit(data, split), load_set(data / "timit" / split, "words")
+    yield "TIMIT, phones given", *summary(phones_given(segmenter, english, "arpabet"))
+    found = segmenter(audio_of(words), transcript=words_of(words))
+    yield "TIMIT, words from text", *summary(word_errors(words, found))
+    errors = [matched_errors(true.reference, each["phones"]) for true, each in zip(english, found, strict=True)]
+    yield "TIMIT, phones from text", *summary(errors)
+
+    unseen = load_set(data / "voxangeles" / split, "phones")[::every]
+    errors, tiers = phones_given(segmenter, unseen, "ipa"), load_tiers(data / "voxangeles_mfa" / split, "phones")
+    yield "VoxAngeles, phones given", *summary(errors)
+    alike = [k for k, example in enumerate(unseen) if len(tiers.get(example.key, ())) == len(example.reference)]
+    yield f"VoxAngeles, the {len(alike)} files in which MFA has as many phones", *summary([errors[k] for k in alike])
+    peer = errors_by_file([unseen[k] for k in alike], [tiers[unseen[k].key] for k in alike])
+    yield "The same files, MFA", *summary(peer)
+
+    for name, folder, step in (("Emo-DB", "emodb", every), ("PJS", "pjs", 1)):
+        examples = load_set(data / folder / split, "phones")[::step]
+        yield f"{name}, phones given", *summary(phones_given(segmenter, examples, "ipa"))
+
+
+def unscripted(segmenter: Segmenter, data: Path) -> tuple[object, ...]:
+    """Count the words with both edges within 100 ms, and the fillers that are over half covered."""
+    right = fillers = covered = words = 0
+    for text in sorted((data / "spontaneous").glob("*.txt")):
+        reference = io.read_labels(text.with_suffix(".TextGrid"))["words"]
+        words, fillers = words + len(reference), fillers + sum(label in FILLERS for label in reference.labels)
+        for true, found in pairs(reference, segmenter(text.with_suffix(".flac"), transcript=text)["words"]):
+            right += max(abs(true.start - found.start), abs(true.end - found.end)) <= 0.1 + ROUNDING
+            shared = min(true.end, found.end) - max(true.start, found.start)
+            covered += true.label in FILLERS and shared > true.duration / 2
+    return f"{percent(right / words)} of {words}", f"{covered} of {fillers}"
+
+
+def wrong_transcripts(segmenter: Segmenter, data: Path, split: str) -> Rows:
+    """Give each TIMIT file its own transcript, and then each of the next five files' that differs from it."""
+    english, words = timit(data, split), load_set(data / "timit" / split, "words")
+    heard = [segmenter.curves(example.audio) for example in english]
+
+    def is_flagged(index: int, transcript: Transcript) -> bool:
+        try:
+            return segmenter.method.align(*heard[index], transcript).doubt is not None
+        except SegnetError:
+            return True
+
+    for kind, texts in (("phones", phones_of(english, "arpabet")), ("text", words_of(words))):
+        wrong = []
+        for index, example in enumerate(english):
+            others = (k % len(english) for k in range(index + 1, index + 6))
+            wrong.append([is_flagged(index, texts[k]) for k in others if english[k].audio.stem != example.audio.stem])
+        yield f"From {kind}", share_interval(wrong), share_interval([is_flagged(*each) for each in enumerate(texts)])
 
 
 def train(model: str, examples: Sequence[Example], folder: Path) -> Path:
@@ -153,9 +155,8 @@ def flat_start(data: Path) -> Rows:
     with tempfile.TemporaryDirectory() as folder:
         run = train("hmm", timit(data, "train"), Path(folder))
         for adaptation in ("none", "cmllr", "mllr"):
-            segmenter = segnet.load("hmm", weights=run, adaptation=adaptation)
-            name = f"`hmm` trained with no times, TIMIT, `adaptation={adaptation}`"
-            yield name, aligned(segmenter, examples, phones_of(examples, "arpabet"))
+            errors = phones_given(segnet.load("hmm", weights=run, adaptation=adaptation), examples, "arpabet")
+            yield f"`hmm` trained with no times, TIMIT, `adaptation={adaptation}`", *summary(errors)
 
 
 def pipeline(data: Path) -> Rows:
@@ -165,28 +166,36 @@ def pipeline(data: Path) -> Rows:
         run = train("pipeline", timit(data, "train") + examples, Path(folder))
         for name, stage in (("its HMM stage", "hmm"), ("its final labels", "labels")):
             tiers = load_tiers(run / stage, "phones")
-            yield f"The pipeline, TIMIT, {name}", within(score_alignment(examples, (tiers[e.key] for e in examples)))
+            yield f"The pipeline, TIMIT, {name}", *summary(errors_by_file(examples, (tiers[e.key] for e in examples)))
 
 
-OF_METHODS: dict[str, Callable[[Path, str], Rows]] = {"accuracy": accuracy, "wrong": wrong_transcripts, "hour": hour}
-OF_TRAINING: dict[str, Callable[[Path], Rows]] = {"hmm": flat_start, "pipeline": pipeline}
-
-
-def rows(data: Path, parts: Sequence[str], methods: Sequence[str]) -> Rows:
-    for part in parts:
-        if part in OF_TRAINING:
-            yield from OF_TRAINING[part](data)
-        else:
-            for method in methods[:1] if part == "hour" else methods:
-                yield from OF_METHODS[part](data, method)
+def alignment_parser(description: str | None, parts: Sequence[str], weights: Sequence[str]) -> argparse.ArgumentParser:
+    parser = argument_parser(description)
+    parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
+    parser.add_argument("--weights", nargs="+", default=weights, help="bundled names, or files")
+    parser.add_argument("--split", choices=("train", "test"), default="test", help="compare designs on train")
+    return parser
 
 
 def main() -> None:
-    parser, parts = argument_parser(__doc__), [*OF_METHODS, *OF_TRAINING]
-    parser.add_argument("--parts", nargs="+", choices=parts, default=parts)
-    parser.add_argument("--methods", nargs="+", default=["tcn", "wav2vec2", "hmm"], help="the hour takes the first")
+    parts = ("accuracy", "unscripted", "wrong", "hmm", "pipeline")
+    parser = alignment_parser(__doc__, parts, ("open", "tcn", "wav2vec2", "hmm"))
+    parser.add_argument("--every", type=int, default=1, metavar="N", help="each Nth file of VoxAngeles and Emo-DB")
     arguments = parser.parse_args()
-    print_table(("", "% within 10 / 20 / 50 ms"), rows(arguments.data, arguments.parts, arguments.methods))
+    data, split = arguments.data, arguments.split
+    for weights in arguments.weights if {*arguments.parts} & {*parts[:3]} else ():
+        segmenter, title = segnet.load(weights=weights), f"`{weights}`"
+        if "accuracy" in arguments.parts:
+            print_table((title, *ERRORS[1:]), accuracy(segmenter, data, split, arguments.every))
+        if "unscripted" in arguments.parts:
+            header = (title, "% of words within 100 ms", "Fillers covered")
+            print_table(header, [("Unscripted English", *unscripted(segmenter, data))])
+        if "wrong" in arguments.parts:
+            header = (title, "% of wrong transcripts flagged", "% of right ones flagged")
+            print_table(header, wrong_transcripts(segmenter, data, split))
+    for part, rows in (("hmm", flat_start), ("pipeline", pipeline)):
+        if part in arguments.parts:
+            print_table(ERRORS, rows(data))
 
 
 if __name__ == "__main__":
