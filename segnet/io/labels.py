@@ -4,18 +4,18 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
-from functools import lru_cache
 from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
 from segnet.annotation import Annotation
 from segnet.errors import SegnetError, suggest
-from segnet.io.files import PathLike, atomic_write, naming, read_bytes, state_of
+from segnet.io.collections import is_collection, read_recording
+from segnet.io.files import PathLike, atomic_write, naming, read_bytes
 from segnet.io.formats import audacity, ctm, elan, festival, htk, json_labels, rttm, table, textgrid, timit
-from segnet.io.formats.common import Collection, Context
+from segnet.io.formats.common import Context
 from segnet.io.limits import MAX_TEXT_BYTES
-from segnet.io.text import decode, read_text
+from segnet.io.text import decode
 from segnet.io.tiers import find_tier, matching_tiers, tier_kind
 
 
@@ -47,7 +47,6 @@ _PARSERS: dict[str, Callable[[str, Context], Annotation]] = {
     ".tsv": table.parse,
     ".json": json_labels.parse,
 }
-_COLLECTIONS = {".rttm": rttm.parse, ".ctm": ctm.parse, ".mlf": htk.parse_master}
 _SHARED_SUFFIXES = (".lab", ".txt", ".csv", ".tsv", ".json")  # files that are not labels have these too
 _HEAD_BYTES = 4096
 
@@ -59,10 +58,8 @@ def read_labels(path: PathLike, *, sample_rate: int | None = None, encoding: str
     `file/recording` picks one recording from an RTTM, CTM or master label file of many.
     """
     path = Path(path)
-    if path.parent.suffix.lower() in _COLLECTIONS and path.parent.is_file():
-        return _pick(path.parent, path.name, encoding)
-    if path.suffix.lower() in _COLLECTIONS:
-        return _pick(path, None, encoding)
+    if is_collection(path):
+        return read_recording(path, encoding)
     content = read_bytes(path, MAX_TEXT_BYTES)
     context = Context(path, sample_rate)
     with naming(path):
@@ -133,11 +130,6 @@ def holds_labels(path: Path) -> bool:
     return bool(text.strip()) and (textgrid.recognises(head) or _parser_by_content(text, suffix) is not None)
 
 
-def recordings_in(path: Path) -> list[str]:
-    """Name the recordings in a file of a format that can hold many. Any code page will do for their ids."""
-    return list(_collection(path, "latin-1")) if path.suffix.lower() in _COLLECTIONS else []
-
-
 def _parser_by_content(text: str, suffix: str) -> Callable[[str, Context], Annotation] | None:
     head = text[:_HEAD_BYTES]
     if not head.strip() or audacity.recognises(head):
@@ -149,34 +141,6 @@ def _parser_by_content(text: str, suffix: str) -> Callable[[str, Context], Annot
     if htk.recognises(head):
         return htk.parse
     return festival.parse if festival.recognises(head) else None
-
-
-def _pick(path: Path, name: str | None, encoding: str | None) -> Annotation:
-    recordings = _collection(path, encoding)
-    chosen = name or (next(iter(recordings)) if len(recordings) == 1 else path.stem)
-    if chosen not in recordings:
-        cause = f"has no recording '{name}'" if name else f"holds {len(recordings)} recordings"
-        raise SegnetError(f"{path}: {cause}; name one after the file, as in {path / next(iter(recordings), 'NAME')}")
-    with naming(path / name if name else path):
-        return recordings[chosen]()
-
-
-def _collection(path: Path, encoding: str | None) -> Collection:
-    with naming(path):
-        status = path.stat()
-    if status.st_size < _HEAD_BYTES:
-        return _parse_collection.__wrapped__(path, encoding, ())
-    return _parse_collection(path, encoding, state_of(status))
-
-
-@lru_cache(maxsize=4)
-def _parse_collection(path: Path, encoding: str | None, _state: tuple[int, ...]) -> Collection:
-    """Cached while the file stays as it is, since it is asked for once for each of its recordings."""
-    text = read_text(path, encoding)
-    with naming(path):
-        recordings = _COLLECTIONS[path.suffix.lower()](text, Context(path))
-    # An id becomes a file name, so it must not be a path.
-    return {re.sub(r"[/\\]|^\.+$|^$", "_", name): read for name, read in recordings.items()}
 
 
 def _writer(format: str) -> _Writer:

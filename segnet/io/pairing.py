@@ -7,8 +7,9 @@ from pathlib import Path, PurePosixPath
 from typing import TypeVar
 
 from segnet.errors import SegnetError
+from segnet.io.collections import recordings_in
 from segnet.io.files import PathLike, key_of, walk, warn
-from segnet.io.labels import holds_labels, recordings_in
+from segnet.io.labels import holds_labels
 from segnet.io.recording import is_audio
 
 T = TypeVar("T")
@@ -115,7 +116,7 @@ def _matched(found: dict[str, Path], keys: Iterable[str], root: Path) -> dict[st
 
 
 def _folded(key: str) -> str:
-    return unicodedata.normalize("NFC", key).casefold()
+    return "_".join(unicodedata.normalize("NFC", key).casefold().split())  # RTTM and CTM ids have _ for a space
 
 
 def _parts(key: str) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from os.path import commonprefix
+from itertools import count
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
@@ -66,8 +66,8 @@ def parse_master(text: str, context: Context) -> Collection:
             rows.append(item)
     names = [parts[-1] for parts in entries]
     if len(set(names)) < len(names):
-        shared = len(commonprefix([parts[:-1] for parts in entries]))
-        names = ["/".join(parts[shared:]) for parts in entries]
+        shared = next(at for at in count() if len({parts[: at + 1] for parts in entries}) > 1)
+        names = ["/".join(parts[min(shared, len(parts) - 1) :]) for parts in entries]
     return {name: partial(_sole_entry, own, context) for name, own in zip(names, entries.values(), strict=True)}
 
 

@@ -49,26 +49,25 @@ def _parse_line(line: str) -> tuple[str, Interval] | None:
 
 def _start_column(fields: list[str]) -> int:
     """Find the start time, which spaces in the id push to the right. The times are the last numbers before `<NA>`."""
-    blank = next((at for at in range(5, len(fields)) if _is_blank(fields[at])), None)
-    if blank == 5:
-        return 3
-    numbers = [bool(re.fullmatch(NUMBER, field)) for field in fields[:blank]] + [False]
+    end = next((at for at in range(5, len(fields)) if fields[at].upper() == "<NA>"), None)
+    numbers = [bool(re.fullmatch(NUMBER, field)) for field in fields[:end]] + [False]
     columns = [at for at in range(3, len(numbers) - 2) if numbers[at : at + 3] == [True, True, False]]
-    if len(columns) > 1 and columns[-1] + 2 != blank:
+    columns = [at for at in columns if any(map(_is_blank, fields[at + 2 : at + 3]))][:1] or columns
+    if len(columns) > 1:
         raise SegnetError(f"it is not clear which numbers are the times; write '{_LAYOUT}'")
-    return columns[-1] if columns else 3
+    return columns[0] if columns else 3
 
 
 def _speaker(fields: list[str]) -> str:
     """Read a name, which may have spaces, from the last columns: speaker, confidence and look-ahead time."""
-    name = fields[:1] + list(takewhile(lambda field: not _is_blank(field), fields[1:]))
+    name = fields[:1] + list(takewhile(lambda field: field.upper() not in ("<NA>", "NA"), fields[1:]))
     while name[1:] and len(fields) - len(name) < 2 and re.fullmatch(NUMBER, name[-1]):
         name.pop()
     return " ".join(name) if name and name[0].upper() != "<NA>" else "speech"
 
 
 def _is_blank(field: str) -> bool:
-    return field.upper() == "<NA>"
+    return field in ("<NA>", "<na>", "NA", "-")
 
 
 def _annotation(turns: list[Interval]) -> Annotation:
