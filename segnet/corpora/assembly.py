@@ -155,7 +155,9 @@ def standard_tiers(labels: Annotation, tier: str | None = None) -> dict[str, Tie
 def fitted(tiers: Mapping[str, Tier], duration: Seconds) -> Annotation:
     """Return tiers under their standard names, without pauses, and cut to the length of the audio."""
     # An empty tier of speech says that there is none. Any other empty tier has yet to be labelled.
-    kept = [Tier(kind, spoken(tiers[kind])) for kind in KINDS if kind in tiers and (tiers[kind] or kind == "speech")]
+    kinds = [kind for kind in KINDS if kind in tiers and (tiers[kind] or kind == "speech")]
+    labels = Annotation(tuple(Tier(kind, tiers[kind]) for kind in kinds), duration)
+    kept = [spoken(tier, labels) for tier in labels.interval_tiers]
     if not kept:
         raise SegnetError("has no labels yet; add them, or label the whole file 'sil' if it holds no speech")
     end = max((tier[-1].end for tier in kept if tier), default=0.0)

@@ -38,9 +38,9 @@ class TierScore:
         inventory: Inventory | None,
     ) -> None:
         self.kind, self.tolerance, self.inventory = kind, tolerance, inventory
-        found = {key: spoken(annotation[kind]) for key, annotation in hypotheses.items() if kind in annotation}
+        found = {key: spoken(each[kind], each) for key, each in hypotheses.items() if kind in each}
         self.files = {
-            key: Sides(spoken(reference[kind]), found.get(key, Tier(kind)), reference.duration)
+            key: Sides(spoken(reference[kind], reference), found.get(key, Tier(kind)), reference.duration)
             for key, reference in references.items()
             if kind in reference
         }

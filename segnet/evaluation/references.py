@@ -13,7 +13,7 @@ def speech_of(annotation: Annotation, min_pause: Seconds) -> Tier | None:
     if kind is None:
         return None
     stretches: list[Interval] = []
-    for interval in spoken(annotation[kind]):
+    for interval in spoken(annotation[kind], annotation):
         joins = stretches and interval.start - stretches[-1].end < max(min_pause - ROUNDING, ROUNDING)
         stretches.append(Interval(stretches.pop().start if joins else interval.start, interval.end, "speech"))
     return Tier("speech", stretches)
@@ -29,5 +29,5 @@ def with_syllables(annotation: Annotation, inventory: Inventory, rule: str | Non
     """Make the `syllables` tier from the phones. With no `rule`, one that is there and filled in is kept."""
     if "phones" not in annotation or (rule is None and "syllables" in annotation and annotation["syllables"]):
         return annotation
-    words = next((tier for tier in annotation.interval_tiers if tier.name == "words"), None)
+    words = spoken(annotation["words"], annotation) if "words" in annotation else None
     return annotation.with_tier(syllabify(annotation["phones"], inventory, rule or "maximal_onset", words))

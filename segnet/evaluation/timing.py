@@ -24,7 +24,7 @@ def speech_statistics(
     pauses = [after.start - before.end for before, after in pairwise(speech)]
     speaking = speech[-1].end - speech[0].start if speech else 0.0
     phonation = speaking - sum(pauses)
-    units = {kind: spoken(annotation[kind]) for kind in _UNITS if kind in annotation}
+    units = {kind: spoken(annotation[kind], annotation) for kind in _UNITS if kind in annotation}
     counts = {kind: len(units[kind]) if kind in units else None for kind in _UNITS}
     syllables = counts["syllables"]
     manners = durations_by_manner([units["phones"]], inventory) if inventory and "phones" in units else {}

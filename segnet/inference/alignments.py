@@ -12,7 +12,7 @@ from segnet.annotation import Annotation, Interval, Point, PointTier, Seconds, T
 from segnet.errors import SegnetError
 from segnet.methods.base import Curves, Method
 from segnet.phonetics import Inventory, choose_inventory, is_silence, spoken
-from segnet.phonetics.labels import plain
+from segnet.phonetics.labels import plain, with_words_marked
 
 SAME_EDGE: Seconds = 0.001  # tools round the times of their tiers differently
 MAX_OVERRUN: Seconds = 0.25
@@ -74,6 +74,7 @@ class Alignment:
         if tier is self.phones:
             intervals = _phones_and_pauses(tier, phones, moves.duration)
         else:
+            tier = with_words_marked(tier, self.labels)
             times = moves.apply([edge for i in tier for edge in ((i.start, True), (i.end, False))], keep_inside=True)
             intervals = [replace(i, start=a, end=b) for i, a, b in zip(tier, times[::2], times[1::2], strict=True)]
         return Tier(tier.name, _tidy_pauses(tier, intervals))
@@ -152,7 +153,7 @@ def _tidy_pauses(tier: Tier, intervals: list[Interval]) -> list[Interval]:
     kept = [i for i in intervals if i.duration > 0 or not is_silence(i.label)]
     if any(after.start > before.end for before, after in pairwise(tier)):
         return kept
-    pauses = Counter(label for label in tier.labels[1:-1] if plain(label) in PAUSES)
+    pauses = Counter(label for label in tier.labels[1:-1] if plain(label) in PAUSES and is_silence(label))
     if not pauses or not kept:
         return kept
     label = pauses.most_common(1)[0][0]

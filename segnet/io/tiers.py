@@ -4,6 +4,7 @@ import re
 
 from segnet.annotation import Annotation, Tier
 from segnet.errors import SegnetError
+from segnet.phonetics.labels import with_words_marked
 from segnet.phonetics.tier_names import TIER_NAMES, tier_kind
 
 _NON_SPEECH = re.compile(r"silent|silence|noise|no[nt]?[-_ ]?speech", re.IGNORECASE)
@@ -38,7 +39,7 @@ def find_tier(annotation: Annotation, kind: str, name: str | int | None = None) 
     else:
         found = matching_tiers(annotation, kind)
     if len({tier.name for tier in found}) == 1:
-        return _without_non_speech(found[0]) if kind == "speech" else found[0]
+        return _without_non_speech(found[0]) if kind == "speech" else with_words_marked(found[0], annotation, kind)
     if not tiers:
         raise SegnetError(f"has no interval tier; add one for the {kind}")
     cause = f"several tiers could hold the {kind}" if found else f"has no tier '{kind if name is None else name}'"
