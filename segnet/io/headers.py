@@ -6,6 +6,8 @@ import struct
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, NamedTuple
 
+from segnet.errors import SegnetError
+
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
 
@@ -75,6 +77,12 @@ def _is_samples(head: bytes, size: int) -> bool:
 
 
 def _inspect_sphere(head: bytes, file_size: int) -> Header:
+    coding = re.search(rb"sample_coding -s\d+ (\S*embedded\S*)", head)
+    if coding and not coding[1].lower().startswith(b"pcm,embedded-shorten"):  # the only one that FFmpeg unpacks
+        raise SegnetError(
+            f"is SPHERE that is compressed as {coding[1].decode('latin-1')}, which neither segnet nor FFmpeg reads; "
+            "unpack it with the LDC's program, as in `sph2pipe -p -f wav in.sph out.wav`"
+        )
     fields = {name: int(value) for name, value in re.findall(rb"(\w+) -i (\d+)", head)}
     stated = fields.get(b"sample_count", 0) * fields.get(b"sample_n_bytes", 0) * fields.get(b"channel_count", 1)
     return Header(truncated=b"embedded" not in head and stated > file_size - len(head))

@@ -251,3 +251,38 @@ def test_a_mangled_header_raises_only_our_error(tmp_path_factory, format, change
             assert np.isfinite(read_audio(path, RATE)).all()
         except SegnetError as error:
             assert str(error).startswith(str(path))
+
+
+@needs_ffmpeg
+@pytest.mark.parametrize(
+    ("name", "options"), [("a.webm", "-c:a libopus"), ("a.m4a", "-c:a aac"), ("a.mp3", "-q:a 2 -write_xing 0")]
+)
+def test_ffmpeg_seeks_to_a_segment_and_keeps_its_time(tmp_path, monkeypatch, name, options):
+    signal, path = chirp(seconds=4), tmp_path / name
+    ffmpeg("-i", saved(tmp_path / "a.wav", signal), *options.split(), path)
+    monkeypatch.setattr("segnet.io.decoders._mp3_stops_short", lambda path: True)
+    whole = read_audio(path, RATE)
+    if name != "a.mp3":  # which does not state its encoder's delay
+        assert error_of(whole, signal) < 0.1
+    commands, start = [], subprocess.Popen
+    monkeypatch.setattr(subprocess, "Popen", lambda command, **keys: commands.append(command) or start(command, **keys))
+    segment = read_audio(Recording("a", path, 2.5, 3), RATE)
+    assert commands[-1].index("-ss") < commands[-1].index("-i")
+    slack = RATE // 1000 if name == "a.webm" else 0  # WebM counts in milliseconds
+    assert min(error_of(segment, whole[40_000 + lag : 48_000 + lag]) for lag in range(-slack, slack + 1)) < 0.1
+
+
+@pytest.mark.parametrize(
+    ("coding", "message"),
+    [
+        ("ulaw,embedded-shorten-v2.00", "compressed as ulaw,embedded-shorten.*sph2pipe"),
+        ("pcm,embedded-wavpack-1.0", "compressed as pcm,embedded-wavpack.*sph2pipe"),
+        pytest.param("pcm,embedded-shorten-v2.00", "FFmpeg cannot decode", marks=needs_ffmpeg),
+    ],
+)
+def test_sphere_that_cannot_be_unpacked_is_not_called_empty(tmp_path, coding, message):
+    fields = "channel_count -i 1\nsample_rate -i 8000\nsample_n_bytes -i 2\nsample_count -i 8000\n"
+    header = f"NIST_1A\n   1024\n{fields}sample_coding -s{len(coding)} {coding}\nend_head\n"
+    (tmp_path / "a.sph").write_bytes(header.encode().ljust(1024) + b"ajkg\2" + b"\xff" * 4000)
+    with pytest.raises(SegnetError, match=rf"a\.sph: .*{message}"):
+        read_audio(tmp_path / "a.sph", RATE)
