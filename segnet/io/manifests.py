@@ -3,7 +3,6 @@
 import gzip
 import io
 import json
-import math
 import os
 import re
 import unicodedata
@@ -14,10 +13,11 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from segnet.annotation import Annotation, Interval
+from segnet.annotation import Annotation
 from segnet.errors import SegnetError
-from segnet.io.files import naming, read_bytes
-from segnet.io.formats.common import build_annotation, build_tier, parse_number
+from segnet.io.files import naming, read_bytes, warn
+from segnet.io.formats import lhotse
+from segnet.io.formats.common import parse_number
 from segnet.io.limits import MAX_LABEL_SECONDS, MAX_TEXT_BYTES, MEGABYTE
 from segnet.io.recording import Recording
 from segnet.io.text import decode, numbered_lines, read_text
@@ -34,6 +34,7 @@ class Manifest:
     problems: list[SegnetError] = field(default_factory=list)
     texts: dict[str, str] = field(default_factory=dict)
     annotations: dict[str, Annotation] = field(default_factory=dict)
+    unusable_annotations: dict[str, str] = field(default_factory=dict)  # why; the audio and the text are still good
 
     @contextmanager
     def entry(self, place: str) -> Iterator[None]:
@@ -139,6 +140,9 @@ def read_lhotse(path: Path) -> Manifest:
                     _add_item(manifest, item, sources, file.parent)
             except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
                 raise SegnetError(f"not a lhotse recording, supervision or cut ({error!r}); export it again") from error
+    if unusable := manifest.unusable_annotations:
+        key, cause = next(iter(unusable.items()))
+        warn(f"{path}: the alignments of {len(unusable)} of its supervisions are not used; the first, '{key}': {cause}")
     return manifest
 
 
@@ -192,17 +196,10 @@ def _add_segment(manifest: Manifest, item: dict[str, Any], audio: dict[str, Any]
     key, speaker = _key(str(item["id"])), item.get("speaker")
     recording = Recording(key, locate(source["source"], folder), start, end, index, speaker and str(speaker))
     if item.get("alignment"):
-        manifest.annotations[key] = _alignment(item["alignment"], start, end)
+        try:
+            manifest.annotations[key] = lhotse.parse(item["alignment"], start, end, lhotse.is_excerpt(item, audio))
+        except SegnetError as error:
+            manifest.unusable_annotations[key] = str(error)
     if item.get("text"):
         manifest.texts[key] = str(item["text"])
     manifest.recordings.append(recording)
-
-
-def _alignment(alignment: dict[str, list[Any]], start: float, end: float | None) -> Annotation:
-    """Alignments are timed from the start of the audio file, in cuts too."""
-    tiers = []
-    for name, items in alignment.items():
-        rows = [(item["symbol"], item["start"], item["duration"]) if isinstance(item, dict) else item for item in items]
-        intervals = [Interval(float(row[1]), round(row[1] + row[2], 9), str(row[0])) for row in rows]
-        tiers.append(build_tier(name, intervals).crop(start, end or math.inf))
-    return build_annotation(tiers, end - start if end else 0.0)

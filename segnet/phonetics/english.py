@@ -17,6 +17,8 @@ _FOLDED = {
 }  # fmt: skip
 ARPABET = {label: replace(phone, english=_FOLDED.get(label, label.upper())) for label, phone in _ARPABET.items()}
 TIMIT = ARPABET | {f"{stop}cl": replace(ARPABET[stop], manner=Manner.CLOSURE) for stop in "bdgptk"}
+# The usual reduction to 48 phones, which Kaldi and lhotse make, keeps only the voicing of a closure.
+TIMIT |= {"cl": Phone(Manner.CLOSURE, ipa="t"), "vcl": Phone(Manner.CLOSURE, voiced=True, ipa="d")}
 
 # Each English phone also stands in for these letters.
 _STANDS_FOR = {

@@ -31,7 +31,7 @@ def parse(text: str, context: Context) -> Annotation:
     rows = list(parse_lines(text, _parse_line))
     rate = context.sample_rate or _sample_rate(rows, context)
     intervals = [Interval(row.start / rate, row.end / rate, row.label) for row in rows]
-    tier = build_tier(name, _unshared(intervals) if name == "words" else intervals)
+    tier = build_tier(name, unshared(intervals) if name == "words" else intervals)
     return build_annotation([tier], max((interval.end for interval in intervals), default=0.0))
 
 
@@ -56,7 +56,7 @@ def _sample_rate(rows: list[Interval], context: Context) -> int:
     return _SAMPLE_RATE
 
 
-def _unshared(words: list[Interval]) -> list[Interval]:
+def unshared(words: list[Interval]) -> list[Interval]:
     """TIMIT puts a phone that two words share into both. Give it to the second, unless it is all of the first."""
     words = sorted(words, key=lambda word: (word.start, word.end))
     for index in range(1, len(words)):
