@@ -1,5 +1,6 @@
 # Train a model on a corpus, or fine-tune one. It writes model.safetensors, metrics.json, config.yaml and report.html.
 # A run that was stopped goes on from its last checkpoint when it is started again.
+# A finished run that is already in out is moved to out/earlier.
 #
 #   segnet train corpus=demo out=run
 #   segnet train model=mlp corpus=timit corpus.root=DIR out=run
@@ -28,6 +29,7 @@ licence: null
 
 validation:
   root: null  # a folder in the same layout to validate on
+  labels: null  # where its label files or transcripts are, if not with its audio
   share: 0.2  # otherwise, the share of the speakers to hold out
 
 seed: 0  # of the first weights, the batches and the choice of speakers to hold out

@@ -12,10 +12,11 @@ from typing import TYPE_CHECKING, Any
 from segnet.errors import FilesFailedError, SegnetError, SegnetWarning
 
 if TYPE_CHECKING:
-    from segnet import corpora, decode, dsp, evaluation, inference, io, methods, phonetics
+    from segnet import corpora, decode, dsp, evaluation, inference, io, methods, phonetics, training
     from segnet.annotation import Annotation, Interval, Point, PointTier, Tier
     from segnet.evaluation import plot
     from segnet.inference import Segmenter, infer, load
+    from segnet.training import train
 
 __version__ = "0.1.0"
 
@@ -40,11 +41,14 @@ __all__ = [
     "methods",
     "phonetics",
     "plot",
+    "train",
+    "training",
 ]
 
 _HOMES = {
     **dict.fromkeys(("Annotation", "Interval", "Point", "PointTier", "Tier"), "annotation"),
     **dict.fromkeys(("Segmenter", "infer", "load"), "inference"),
+    "train": "training",
     "plot": "evaluation",
 }
 

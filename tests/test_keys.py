@@ -52,7 +52,7 @@ def test_dotted_keys_and_dicts_say_the_same(tmp_path):
     )
     assert dotted == nested
     assert dotted["model"].settings["features"]["rise"] == 7 and dotted["corpus"].settings["root"] == str(tmp_path)
-    assert dotted["validation"] == {"root": None, "share": 0.5} and dotted["trainer"].is_default
+    assert dotted["validation"] == {"root": None, "labels": None, "share": 0.5} and dotted["trainer"].is_default
 
 
 def test_the_callers_keys_win_over_a_recipe_and_are_not_interpolated():

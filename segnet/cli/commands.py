@@ -39,4 +39,4 @@ TEXT_KEYS = {
 }
 
 # Text keys that also take several values, as [first,second].
-LIST_KEYS = {"hypothesis"}
+LIST_KEYS = {"model.teacher", "hypothesis"}

@@ -68,7 +68,7 @@ def method_for_weights(weights: str | Path) -> str:
     """Return the name of the method that a bundled name or a weights file is for."""
     from segnet.models.weights import load_weights
 
-    name = load_weights(weights).method
+    name = load_weights(weights).preset
     if name not in method_names():  # a name from a file is never taken for the path of a config
         raise SegnetError(f"{weights}: weights for an unknown method, '{name}'; give its config with method=")
     return name

@@ -72,7 +72,7 @@ class PhoneHmms(nn.Module):
             return states[STATES * sound : STATES * (sound + 1)]
 
         phones = {label: inventory[label] for label in labels}
-        chains = {label: chain(self._find(phone)) for label, phone in phones.items()}
+        chains = {label: chain(self.find(phone)) for label, phone in phones.items()}
         if Manner.CLOSURE in {phone.manner for phone in phones.values()} - {sound["manner"] for sound in self.sounds}:
             parts = {Manner.CLOSURE: slice(-1), Manner.STOP: slice(-1, None), Manner.AFFRICATE: slice(1, None)}
             chains = {label: whole[parts.get(phones[label].manner, slice(None))] for label, whole in chains.items()}
@@ -86,7 +86,7 @@ class PhoneHmms(nn.Module):
             filler_cost=filler_cost,
         )
 
-    def _find(self, phone: Phone) -> int:
+    def find(self, phone: Phone) -> int:
         """Return the phone's own sound, or else the nearest that was trained."""
         if phone.manner is Manner.SILENCE:
             return 0

@@ -35,6 +35,14 @@ class Weights:
     about: dict[str, Any] = field(default_factory=dict)
     source: str = "the weights"
 
+    @property
+    def preset(self) -> str:
+        """The name of the method's config that these weights were validated with, and so are decoded with."""
+        features = self.config.get("features") if self.method == "mlp" else None
+        # Version 0.1 stored no preset, but only `paper/mlp` has these features.
+        as_printed = isinstance(features, dict) and features.get("contour") == "kl" and not features.get("stretch", 1)
+        return self.decoding.get("preset", "paper/mlp" if as_printed else self.method)
+
     def build(self, model_class: Callable[..., Model], part: str | None = None) -> Model:
         """Make the model from `config` or a `part` of it, fill it with the tensors, and set it to evaluation."""
         try:

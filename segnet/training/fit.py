@@ -1,54 +1,159 @@
 """Running Lightning's trainer, with logs and a checkpoint to resume from."""
 
 import logging
-import shutil
+import math
+import os
+import signal
 import sys
+import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NoReturn
 
 import lightning
-from lightning.pytorch.callbacks import ModelCheckpoint
+from lightning.fabric.utilities.rank_zero import rank_zero_only
+from lightning.pytorch.callbacks import Checkpoint, ModelCheckpoint
 from lightning.pytorch.loggers import CSVLogger
+from lightning.pytorch.plugins.environments import LightningEnvironment, SLURMEnvironment
+from lightning.pytorch.utilities.exceptions import MisconfigurationException, SIGTERMException
 from lightning.pytorch.utilities.warnings import PossibleUserWarning
+from torch.multiprocessing import ProcessExitedException
 
-from segnet.io.cache import digest
-from segnet.training.data import SpeechData
-from segnet.training.run import Run
+from segnet.errors import SegnetError
+from segnet.reporting import log
+from segnet.training.checkpoints import checkpoint_folder
+from segnet.training.cluster import srun_tasks
+from segnet.training.data import SpeechDataModule
+from segnet.training.module import DetectorModule
+from segnet.training.run import Run, Trained
+
+TERMINATED = 128 + signal.SIGTERM  # the exit status, as shells report that signal
 
 
 def fit(
-    task: lightning.LightningModule,
-    data: SpeechData,
+    module: DetectorModule,
+    data: SpeechDataModule,
     run: Run,
     epochs: int,
     settings: object,
     callbacks: Sequence[lightning.Callback] = (),
     validate_every: int = 1,
-) -> None:
-    """Train `task` in place. A stopped run goes on from its last epoch, if its data and `settings` are the same."""
-    folder = run.out / f"checkpoint-{digest([run.sources, run.seed, run.weights, settings])[:12]}"
+) -> Trained:
+    """Train `module` in place, and score it.
+
+    A stopped run goes on from its last epoch, if its data and `settings` are the same. A `Trainer` that the caller made
+    is used as it is, and so keeps only the checkpoints that it was told to.
+    """
+    data.attach(module, run.device, run.frozen_dtype)
+    if not isinstance(run.trainer, dict):
+        with _stoppable(run.trainer):
+            run.trainer.fit(module, datamodule=data)
+        return module.conclude()
+    folder = checkpoint_folder(run, settings)
+    run.checkpoints.append(folder)
     last = folder / "last.ckpt"
-    keeper = ModelCheckpoint(folder, filename="last", save_on_train_epoch_end=True, enable_version_counter=False)
     with _quiet():
-        defaults: dict[str, Any] = {
+        arguments: dict[str, Any] = {
             "max_epochs": epochs,
             "check_val_every_n_epoch": validate_every,
-            "callbacks": [*callbacks, keeper],
             "logger": CSVLogger(run.out, name="logs"),
-            "log_every_n_steps": min(25, data.epoch_steps),
+            "log_every_n_steps": min(25, data.epoch_steps or 25),
             "enable_progress_bar": sys.stdout.isatty(),
             "enable_model_summary": False,
             "num_sanity_val_steps": 0,
-            "reload_dataloaders_every_n_epochs": 1,
-            "use_distributed_sampler": False,
-            "default_root_dir": run.out,
+            "default_root_dir": folder,
         }
-        trainer = lightning.Trainer(**defaults | run.trainer)
-        trainer.fit(task, datamodule=data, ckpt_path=last if last.exists() else None, weights_only=True)
-    if trainer.is_global_zero:
-        shutil.rmtree(folder, ignore_errors=True)
+        arguments |= run.trainer
+        own = arguments.get("callbacks") or []
+        arguments["callbacks"] = [*(own if isinstance(own, list) else [own]), *callbacks, _StopAtOnce()]
+        if arguments.get("enable_checkpointing", True):
+            arguments["callbacks"].append(_keeper(folder, arguments["callbacks"]))
+        trainer = _trainer(arguments)
+        if last.exists():
+            log.info(f"going on from {last}")
+        with _stoppable(trainer):
+            trainer.fit(module, datamodule=data, ckpt_path=last if last.exists() else None, weights_only=True)
+    return module.conclude()
+
+
+def fit_object(run: Run, module: object) -> Trained:
+    """Train a module that the caller made, on the batches and for the time that its model's config gives."""
+    if not isinstance(module, DetectorModule):
+        raise SegnetError(
+            f"model={type(module).__name__}: not a model; give a name, a dict or an MlpModule or TcnModule"
+        )
+    if run.weights:
+        raise SegnetError("weights=: model is an object, and is used as it is; give the weights when you make it")
+    data = SpeechDataModule(run.sources, seed=run.seed)
+    data.attach(module, run.device, run.frozen_dtype)
+    epochs = math.ceil(module.usual_steps(data.steps_per_pass) / (data.epoch_steps or 1))
+    return fit(module, data, run, epochs, (type(module).__name__, dict(module.hparams)))
+
+
+class _LastEpoch(ModelCheckpoint):
+    """Has a name of its own, since Lightning refuses two callbacks that would store their state under one."""
+
+
+def _keeper(folder: os.PathLike[str], others: list[lightning.Callback]) -> ModelCheckpoint:
+    kind = _LastEpoch if any(isinstance(each, Checkpoint) for each in others) else ModelCheckpoint
+    return kind(os.fspath(folder), filename="last", save_on_train_epoch_end=True, enable_version_counter=False)
+
+
+def _trainer(arguments: dict[str, Any]) -> lightning.Trainer:
+    """Lightning takes any sign of Slurm to mean that `srun` started every process. Tell it who really does."""
+    if srun_tasks(arguments) > 1:
+        arguments = {"plugins": [SLURMEnvironment()]} | arguments
+        if arguments.get("strategy") == "ddp_spawn":
+            arguments["strategy"] = "ddp"
+    elif "SLURM_NTASKS" in os.environ and "TORCHELASTIC_RUN_ID" not in os.environ:
+        arguments = {"plugins": [LightningEnvironment()]} | arguments
+        if "LOCAL_RANK" not in os.environ:
+            rank_zero_only.rank = 0  # it was read from SLURM_PROCID
+    try:
+        return lightning.Trainer(**arguments)
+    except (MisconfigurationException, TypeError, ValueError) as error:
+        raise SegnetError(f"trainer: {' '.join(str(error).split())}") from error
+
+
+def _exit(*_: object) -> NoReturn:
+    raise SystemExit(TERMINATED)
+
+
+def _handle(number: int, handler: Any) -> None:
+    if handler is not None and threading.current_thread() is threading.main_thread():
+        signal.signal(number, handler)
+
+
+class _StopAtOnce(lightning.Callback):
+    """Replaces Lightning's answer to SIGTERM in each process. That exits with 0, and can hang if there are several."""
+
+    def on_train_start(self, trainer: lightning.Trainer, _: lightning.LightningModule) -> None:
+        _handle(signal.SIGTERM, _exit)
+        if trainer.received_sigterm:
+            _exit()
+
+
+@contextmanager
+def _stoppable(trainer: lightning.Trainer) -> Iterator[None]:
+    """Turn SIGTERM into the exit status 143, and Ctrl-C into the `KeyboardInterrupt` that Lightning hides."""
+    handlers = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
+    _handle(signal.SIGTERM, _exit)
+    try:
+        yield
+    except (SystemExit, ProcessExitedException) as error:
+        if isinstance(error.__context__, KeyboardInterrupt):
+            raise KeyboardInterrupt from None
+        status = error.code if isinstance(error, SystemExit) else error.exit_code
+        if not isinstance(error, SIGTERMException) and status not in (TERMINATED, -signal.SIGTERM):
+            raise
+        log.error("stopped by SIGTERM, so there is no model yet; the same command goes on from the last checkpoint")
+        raise SystemExit(TERMINATED) from None
+    finally:
+        for number, handler in handlers.items():
+            _handle(number, handler)
+        for process in getattr(trainer.strategy.launcher, "procs", ()):
+            process.terminate()
 
 
 @contextmanager

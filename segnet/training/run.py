@@ -3,51 +3,76 @@
 A recipe is a function `(run: Run, **keys) -> Trained`, named by the `_target_` of a config in `configs/model`.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import torch
 
 from segnet.annotation import Annotation
-from segnet.corpora import Corpus, Utterance
+from segnet.corpora import Utterance
 from segnet.errors import SegnetError
 from segnet.io import Outputs
+from segnet.io.files import warn
 from segnet.models.weights import Weights
+from segnet.reporting import Progress
+from segnet.training.earlier import EarlierRun
+from segnet.training.splits import Split
 
-
-@dataclass(frozen=True)
-class Source:
-    """One corpus of a run, split in two.
-
-    `share` is its weight when batches are drawn from a mix. `machine_labels` says that an aligner placed its
-    boundaries, so that a teacher's are to be preferred. Unless `taught`, the teacher does not listen to it.
-    `licence` names the corpus's own terms.
-    """
-
-    train: Corpus
-    validation: Corpus
-    share: float = 1.0
-    machine_labels: bool = False
-    taught: bool = True
-    licence: str | None = field(default=None, repr=False)
+Source = Split
+"""The former name of `Split`, which recipes written for version 0.1 import."""
 
 
 @dataclass(frozen=True)
 class Run:
-    """The data and the surroundings of one training run. `trainer` holds arguments for Lightning's `Trainer`."""
+    """The data and the surroundings of one training run.
 
-    sources: tuple[Source, ...]
+    Attributes:
+        sources: Each corpus, split in two.
+        out: The folder of the results.
+        seed: That of the first weights and of the batches.
+        weights: The weights to start from.
+        trainer: Arguments for Lightning's `Trainer`, or the caller's own `Trainer`.
+        outputs: The guard against replacing what is not ours.
+        device: Where a teacher, the labelling and the last validation run.
+        progress: Told of the stages that are not Lightning's.
+        earlier: The run that `out` holds already. `write` moves it aside.
+        left_out: Why each file that is not trained on was left out. `leave_out` adds to it.
+        checkpoints: The folders to remove once the results are written.
+    """
+
+    sources: tuple[Split, ...]
     out: Path
     seed: int = 0
     weights: str | None = None
-    trainer: dict[str, Any] = field(default_factory=dict)
+    trainer: Any = field(default_factory=dict)
     outputs: Outputs = field(default_factory=Outputs)
+    device: torch.device = field(default_factory=lambda: torch.device("cpu"))
+    progress: Progress | None = None
+    earlier: EarlierRun | None = None
+    left_out: list[str] = field(default_factory=list)
+    checkpoints: list[Path] = field(default_factory=list)
 
     @property
     def frozen_dtype(self) -> torch.dtype:
-        """The type for weights that do not learn. Under mixed precision they would be cast anew at every call."""
-        return torch.bfloat16 if str(self.trainer.get("precision")).startswith("bf16") else torch.float32
+        """The type for weights that do not learn."""
+        return frozen_dtype(self.trainer.get("precision") if isinstance(self.trainer, dict) else self.trainer.precision)
+
+    @contextmanager
+    def write(self, name: str) -> Iterator[BinaryIO]:
+        """Write a result into `out`, whole or not at all."""
+        if self.earlier:
+            self.earlier.move_aside()
+        with self.outputs.write(self.out / name) as file:
+            yield file
+
+    def leave_out(self, problem: str) -> None:
+        """Warn that a file is not used, and count it. `problem` starts with the file's name."""
+        if problem not in self.left_out:
+            self.left_out.append(problem)
+            warn(f"left out {problem}")
 
 
 @dataclass(frozen=True)
@@ -62,6 +87,11 @@ class Trained:
     score: float
     metrics: dict[str, Any] = field(default_factory=dict)
     labelled: tuple[tuple[Utterance, Annotation], ...] = ()
+
+
+def frozen_dtype(precision: object) -> torch.dtype:
+    """Return the type for weights that do not learn. Under mixed precision they would be cast anew at every call."""
+    return torch.bfloat16 if str(precision).startswith("bf16") else torch.float32
 
 
 def check_positive(**keys: float | None) -> None:

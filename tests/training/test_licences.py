@@ -2,7 +2,7 @@ from itertools import permutations
 
 import pytest
 
-from segnet.training.licences import strictest
+from segnet.training.provenance import strictest
 
 
 @pytest.mark.parametrize(

@@ -13,9 +13,9 @@ from segnet.training import augment
 from segnet.training.audio import AudioStore
 from segnet.training.augment import Augmentation
 from segnet.training.data import Pool
-from segnet.training.mlp.recipe import label_candidates
+from segnet.training.mlp.targets import label_candidates
+from segnet.training.module import choose_threshold
 from segnet.training.scenes import IGNORE, Example, Scenes
-from segnet.training.task import choose_threshold
 from segnet.training.tcn.targets import TcnTargets, head_tiers, no_speech_targets
 
 BEEPS = Tier("speech", [Interval(0.3, 0.9, "speech"), Interval(1.5, 2.8, "speech")])

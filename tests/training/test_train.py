@@ -8,22 +8,11 @@ import segnet
 from segnet.cli import main
 from segnet.corpora import DEMO_ROOT
 from segnet.models.weights import load_weights
-from segnet.training.tcn.module import TcnTask
+from segnet.training.tcn.module import TcnModule
 
 MLP = ["model=mlp", "model.epochs=2", "model.epoch_steps=60", "model.pool=6", "model.batch_seconds=8"]
 TCN = ["model.steps=4", "model.batch_seconds=4", "model.network.channels=16", "model.network.wide_channels=16"]
 SENTENCE = DEMO_ROOT / "awb/demo_00.flac"
-
-
-@pytest.fixture(scope="module")
-def corpus(tmp_path_factory):
-    """Three sentences of each of three voices."""
-    root = tmp_path_factory.mktemp("corpus")
-    for voice in sorted(path for path in DEMO_ROOT.iterdir() if path.is_dir())[:3]:
-        (root / voice.name).mkdir()
-        for path in sorted(voice.iterdir())[:9]:
-            shutil.copy(path, root / voice.name)
-    return root
 
 
 def train(corpus, out, *keys):
@@ -55,7 +44,7 @@ def test_a_runs_config_gives_the_same_weights_again(mlp_run, tmp_path):
     torch.testing.assert_close(load_weights(tmp_path).tensors, weights.tensors)
 
 
-def test_band_edges_learn_only_when_asked_to(corpus, mlp_run, tmp_path):
+def test_band_edges_learn_only_when_asked_to(corpus, mlp_run, tmp_path, under_sbatch):
     edges, usual = "features.envelopes.edges", segnet.dsp.BandEnvelopes().edges
     weights, _ = train(corpus, tmp_path, *MLP, "model.epochs=1", "model.epoch_steps=3", "trainable=true")
     assert torch.equal(mlp_run[1].tensors[edges][:6], usual)
@@ -69,16 +58,16 @@ def test_training_stops_when_the_score_stops_rising(corpus, tmp_path):
 
 def test_a_stopped_run_resumes_and_ends_as_one_left_alone(corpus, tmp_path, monkeypatch):
     monkeypatch.setattr("segnet.training.tcn.recipe.EPOCH_STEPS", 2)
-    step, epochs = TcnTask.training_step, []
+    step, epochs = TcnModule.training_step, []
     alone, _ = train(corpus, tmp_path / "alone", *TCN)
 
     def fail_once(task, batch, index):
         epochs.append(task.current_epoch)
         if len(epochs) == 4:
             raise OSError("the disk is full")
-        step(task, batch, index)
+        return step(task, batch, index)
 
-    monkeypatch.setattr(TcnTask, "training_step", fail_once)
+    monkeypatch.setattr(TcnModule, "training_step", fail_once)
     with pytest.raises(OSError, match="disk"):
         train(corpus, tmp_path / "stopped", *TCN)
     resumed, _ = train(corpus, tmp_path / "stopped", *TCN)
@@ -86,9 +75,16 @@ def test_a_stopped_run_resumes_and_ends_as_one_left_alone(corpus, tmp_path, monk
     torch.testing.assert_close(resumed.tensors, alone.tensors)
 
 
-def test_two_processes_pool_their_counts(corpus, tmp_path, monkeypatch):
+@pytest.fixture
+def under_sbatch(monkeypatch):
+    """What a batch script sees. It runs once, however many tasks the job has."""
+    for name, value in {"NTASKS": "4", "PROCID": "0", "LOCALID": "0", "NODEID": "0", "JOB_NAME": "job"}.items():
+        monkeypatch.setenv(f"SLURM_{name}", value)
     monkeypatch.setenv("MASTER_ADDR", "127.0.0.1")
     monkeypatch.setenv("GLOO_SOCKET_IFNAME", "lo")
+
+
+def test_two_processes_pool_their_counts(corpus, tmp_path, under_sbatch):
     _, metrics = train(corpus, tmp_path, *MLP, "model.epochs=1", "trainer=ddp")
     header, *rows = (line.split(",") for line in next(tmp_path.glob("logs/*/metrics.csv")).read_text().splitlines())
     # The three validation sentences do not split evenly, and the final score is from one process over all of them.
@@ -110,10 +106,12 @@ def test_fine_tuning_starts_from_the_weights_and_keeps_their_heads(corpus, tmp_p
 def test_a_mix_with_a_teacher_and_extra_features(corpus, tmp_path):
     parts = "corpus.parts={a:{layout:textgrid,machine_labels:true},b:{layout:demo,validation:0,share:0.5}}"
     weights, _ = train(
-        corpus, tmp_path, *TCN, "corpus=mix", parts, "model.teacher=tcn", "model.network.features=[envelopes,kl]"
+        corpus, tmp_path, *TCN, "corpus=mix", parts, "model.teacher=[open,tcn]", "model.network.features=[envelopes,kl]"
     )
     assert set(weights.decoding["thresholds"]) == {"speech", "syllable", "phonemic", "acoustic"}
     assert [part["corpus"] for part in weights.about["data"]] == ["a", "b"]
+    assert weights.about["taught_by"] == ["open", "tcn"]
+    assert "NC" in weights.about["licence"]
     assert weights.tensors["stem.weight"].shape == (16, 3 * (48 + 6 + 1))
 
 
@@ -127,15 +125,15 @@ def test_a_model_offers_only_what_its_corpus_taught(corpus, tmp_path):
         segnet.load(weights=tmp_path / "run", convention="acoustic")
 
 
-def test_a_head_is_trained_over_an_encoder_that_the_user_names(corpus, tmp_path):
+def test_a_head_is_trained_over_an_encoder_that_the_user_names_in_two_processes(corpus, tmp_path, under_sbatch):
     transformers = pytest.importorskip("transformers")
     sizes = {"hidden_size": 16, "num_hidden_layers": 3, "num_attention_heads": 1, "intermediate_size": 16}
     transformers.HubertModel(transformers.HubertConfig(conv_dim=[8] * 7, **sizes)).save_pretrained(tmp_path / "tiny")
     keys = ["model=wav2vec2", f"model.encoder.name={tmp_path / 'tiny'}", "model.encoder.layers=[1,2]"]
-    weights, _ = train(corpus, tmp_path / "run", *keys, *TCN)
+    weights, _ = train(corpus, tmp_path / "run", *keys, *TCN, "trainer=ddp")
     assert weights.tensors["project.weight"].shape == (16, 32)
     assert not any("encoder" in name for name in weights.tensors)
-    assert len(segnet.load(weights=tmp_path / "run").method.encoder.model.encoder.layers) == 2
+    assert len(segnet.load(weights=tmp_path / "run").method.encoder.hidden.model.encoder.layers) == 2
 
 
 @pytest.mark.parametrize(

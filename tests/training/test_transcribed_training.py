@@ -55,13 +55,26 @@ def test_the_likelihood_never_falls_and_the_weights_align(corpus, utterances, ca
     assert train(corpus, "model=hmm", *keys) == 0
     assert "short.wav: too short for its 4 phones" in capsys.readouterr().err
 
-    rounds = json.loads((corpus.parent / "run/metrics.json").read_text())["log_likelihood"]
+    metrics = json.loads((corpus.parent / "run/metrics.json").read_text())
+    assert metrics["left_out"] == 1
+    rounds = metrics["log_likelihood"]
     assert [each["stage"] for each in rounds] == ["flat"] * 4 + ["mixtures"] * 2 + ["adaptive"] * 2
     for before, after in pairwise(rounds):
         is_split = (before["stage"], after["stage"]) == ("flat", "mixtures")
         assert after["value"] > before["value"] - 0.2 * is_split
     result = segnet.load("hmm", weights=corpus.parent / "run")(utterances[0].recording, transcript="hello there")
     assert result["words"].labels == ["hello", "there"]
+
+
+def test_hmms_start_from_the_weights_that_they_name(corpus, utterances):
+    keys = {"name": "hmm", "flat_rounds": 1, "splits": 0, "adaptive_rounds": 0}
+    data = {"name": "transcribed", "root": corpus}
+    flat, started = (
+        segnet.train(model=keys, corpus=data, out=corpus.parent / "run", weights=weights) for weights in (None, "hmm")
+    )
+    first = [run.metrics["log_likelihood"][0]["value"] for run in (flat, started)]
+    assert first[1] > first[0] + 0.2
+    assert started.score > flat.score
 
 
 def test_the_pipeline_labels_a_corpus_and_keeps_corrections(corpus, utterances, capsys):

@@ -16,7 +16,7 @@ from segnet.align.search import Occupancy, forward_backward
 from segnet.models.adaptation import compose, estimate_cmllr, feature_regression, log_jacobian, transform
 from segnet.models.hmm import STATES, PhoneHmms, score_columns
 from segnet.models.mixtures import Mixtures, Shares, Statistics
-from segnet.phonetics import Transcript
+from segnet.phonetics import Phone, Transcript
 
 VARIANCE_FLOOR = 0.02
 """As a share of each feature's variance over the corpus."""
@@ -45,6 +45,16 @@ class BaumWelch:
         size = len(self.variance_floor)
         self.transforms = {s.speaker: torch.eye(size, size + 1, dtype=torch.float64) for s in sentences}
         self.counts = torch.zeros(model.states, 1)
+
+    def start_from(self, trained: PhoneHmms, phones: Sequence[Phone]) -> None:
+        """Give the pause and each of our `phones` the states of its nearest trained sound, each as one Gaussian."""
+        sounds = torch.tensor([0, *map(trained.find, phones)])
+        states = (STATES * sounds[:, None] + torch.arange(STATES)).flatten()
+        old = trained.mixtures(PhoneHmms.PLAIN)
+        weights, means, variances = old.weights[states, :, None], old.means[states], old.variances[states]
+        mean = (weights * means).sum(dim=1, keepdim=True)
+        variance = (weights * (variances + (means - mean).square())).sum(dim=1, keepdim=True)
+        self.mixtures, self.model.stays = Mixtures(self.mixtures.weights, mean, variance), trained.stays[states]
 
     def reestimate(self, scale: float = 1.0) -> float:
         """Update the mixtures and the transitions. A `scale` under 1 softens the evidence, to avoid a poor optimum."""

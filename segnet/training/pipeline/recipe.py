@@ -20,10 +20,12 @@ from segnet.methods.framed import check_range
 from segnet.methods.registry import build_method
 from segnet.models.weights import serialise_weights
 from segnet.phonetics import Inventory, spoken
-from segnet.training.hmm.recipe import Schedule, align_corpus, fit_hmm
+from segnet.training.cluster import srun_tasks
+from segnet.training.hmm.recipe import Rounds, align_corpus, fit_hmm
 from segnet.training.mlp.recipe import train_mlp
 from segnet.training.pipeline.adjustment import Rules
-from segnet.training.run import Run, Source, Trained
+from segnet.training.run import Run, Trained
+from segnet.training.splits import Split
 
 Labels = dict[Utterance, Annotation]
 
@@ -41,6 +43,8 @@ def train_pipeline(run: Run, *, hmm: dict[str, Any], mlp: dict[str, Any], rounds
     check_range(0, 1, settled=settled)
     if len(run.sources) != 1:
         raise SegnetError("model=pipeline labels one corpus at a time; choose a layout other than corpus=mix")
+    if isinstance(run.trainer, dict) and (srun_tasks(run.trainer) > 1 or run.trainer.get("num_nodes", 1) > 1):
+        raise SegnetError("model=pipeline runs as one task on one machine; start it without srun")
     (source,) = run.sources
     corpus = replace(source.train, utterances=source.train.utterances + source.validation.utterances)
     _check_outputs(run, corpus)
@@ -48,11 +52,11 @@ def train_pipeline(run: Run, *, hmm: dict[str, Any], mlp: dict[str, Any], rounds
     first = _align(run, corpus, **_keys(hmm))
     inventory = corpus.inventory
     assert inventory is not None  # as the HMMs were trained on its phones
-    labels, unmoved = _relabel(first, Rules(), inventory), []
+    labels, unmoved = _relabel(run, first, Rules(), inventory), []
     for _ in range(rounds):
-        labelled = Source(_with_labels(source.train, labels), _with_labels(source.validation, labels))
+        labelled = Split(_with_labels(source.train, labels), _with_labels(source.validation, labels))
         trained = train_mlp(replace(run, sources=(labelled,)), **_keys(mlp))
-        labels, before = _relabel(labels, build_method(mlp["method"], weights=trained.weights), inventory), labels
+        labels, before = _relabel(run, labels, build_method(mlp["method"], weights=trained.weights), inventory), labels
         unmoved.append(_share_unmoved(before, labels))
         if unmoved[-1] >= settled:
             break
@@ -81,17 +85,17 @@ def _check_outputs(run: Run, corpus: Corpus) -> None:
         run.outputs.check(run.out / name)
 
 
-def _align(run: Run, corpus: Corpus, *, convention: str, features: dict[str, Any], **schedule: Any) -> Labels:
-    weights, _ = fit_hmm([corpus], convention, features, Schedule(**schedule))
-    with run.outputs.write(run.out / "hmm.safetensors") as file:
+def _align(run: Run, corpus: Corpus, *, convention: str, features: dict[str, Any], **rounds: Any) -> Labels:
+    weights, _ = fit_hmm(run, [corpus], convention, features, Rounds(**rounds))
+    with run.write("hmm.safetensors") as file:
         file.write(serialise_weights(weights))
-    labels = dict(align_corpus(corpus, weights, convention))
+    labels = dict(align_corpus(run, corpus, weights, convention))
     _write_labels(run, "hmm", labels)
     return labels
 
 
-def _relabel(labels: Labels, method: Method, inventory: Inventory) -> Labels:
-    segmenter = Segmenter(method)
+def _relabel(run: Run, labels: Labels, method: Method, inventory: Inventory) -> Labels:
+    segmenter = Segmenter(method, run.device)
     return {
         utterance: Alignment(old, old["phones"], inventory).refine(method, *segmenter.curves(utterance.recording))
         for utterance, old in labels.items()
@@ -122,9 +126,9 @@ def _doubts(labels: Labels) -> dict[str, str]:
 
 def _write_labels(run: Run, folder: str, labels: Labels) -> None:
     for utterance, annotation in labels.items():
-        path = run.out / folder / f"{utterance.recording.key}.TextGrid"
-        with run.outputs.write(path) as file:
-            io.write_labels(annotation, path, file=file)
+        name = f"{folder}/{utterance.recording.key}.TextGrid"
+        with run.write(name) as file:
+            io.write_labels(annotation, run.out / name, file=file)
 
 
 def _write_durations(run: Run, first: Labels, last: Labels, inventory: Inventory) -> list[dict[str, Any]]:
@@ -135,6 +139,6 @@ def _write_durations(run: Run, first: Labels, last: Labels, inventory: Inventory
         (manner.value, len(times), *(round(1000 * float(x.mean()), 1) for x in (times, after[manner])))
         for manner, times in before.items()
     ]
-    with run.outputs.write(run.out / "durations.csv") as file:
+    with run.write("durations.csv") as file:
         file.writelines(line.encode() for line in io.csv_lines([header, *rows]))
     return [dict(zip(header, row, strict=True)) for row in rows]

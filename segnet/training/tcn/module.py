@@ -1,7 +1,7 @@
 """The Lightning module of `tcn` and `wav2vec2`."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import os
+from collections.abc import Sequence
 from typing import Any, cast
 
 import torch
@@ -9,58 +9,127 @@ from torch import Tensor
 from torch.nn import functional
 
 from segnet.annotation import Seconds, Tier
+from segnet.config_files import group_config
+from segnet.corpora import Utterance
+from segnet.errors import SegnetError
+from segnet.io.files import PathLike
 from segnet.methods.base import Curves, Method
 from segnet.methods.registry import build_method
 from segnet.methods.tcn.method import TcnMethod
 from segnet.models.encoder import FrozenEncoder
 from segnet.models.heads import BINARY_HEADS, CLASS_HEADS, CONVENTIONS
 from segnet.models.tcn import TCN, Convolution
-from segnet.models.weights import Weights
+from segnet.models.weights import Weights, load_weights
 from segnet.phonetics import Manner
-from segnet.training.scenes import IGNORE, Batch
-from segnet.training.task import Case, DetectorTask
+from segnet.training.module import DetectorModule
+from segnet.training.run import check_positive
+from segnet.training.scenes import IGNORE, Batch, Example, Targets, share_out
+from segnet.training.splits import Split
+from segnet.training.tcn.examples import corpus_examples
 from segnet.training.tcn.muon import Muon
+from segnet.training.tcn.optimiser import Together, join_states, warm_then_linear
+from segnet.training.tcn.targets import TcnTargets, convention_of, head_tiers, no_speech_targets
+from segnet.training.tcn.teacher import Teacher
 
+SPEECH_THRESHOLD = 0.3
+THRESHOLDS = [step / 5 for step in range(-11, 2)]
 LOSS_WEIGHTS = {"speech": 1.5, "syllable": 3.0, "phonemic": 4.0, "acoustic": 4.0, "manner": 0.4, "english": 0.2}
 OTHER_LOSS_WEIGHT = 0.08
 CLOSURE, STOP, AFFRICATE = (list(Manner).index(each) for each in (Manner.CLOSURE, Manner.STOP, Manner.AFFRICATE))
 
 
-@dataclass(frozen=True)
-class Schedule:
-    """The learning rate warms up to `peak`, then falls linearly to zero at `steps`."""
+class TcnModule(DetectorModule):
+    """Trains the TCN's heads at once, each on the frames that have a target for it.
 
-    steps: int
-    peak: float
-    weight_decay: float
+    The convolutions learn by Muon, and the rest by AdamW.
 
-    def rate(self, step: int) -> float:
-        return self.peak * max(0.0, min((step + 1) / min(100, self.steps / 10), 1 - step / self.steps))
-
-
-class TcnTask(DetectorTask):
-    """Trains every head at once, each on the frames that have a target for it.
-
-    The convolutions learn by Muon, and the rest by AdamW. `masking` is the share of input bands that may be hidden
-    from a scene; twice that share of the encoder's channels always is.
+    Args:
+        weights: A bundled name or a file to fine-tune. Its network is used, and its encoder if it has one.
+        network: Changes to the sizes under `model.network`, such as `{"channels": 32}`.
+        encoder: The `name` and `layers` of a frozen pretrained encoder, which makes this a `wav2vec2` model.
+        steps: The learning rate warms up, then falls to zero at this batch. By default, at the trainer's last.
+        learning_rate: The highest rate. By default 0.004, or 0.0005 when fine-tuning.
+        weight_decay: That of the convolutions.
+        masking: The share of input bands that may be hidden from a scene. Twice that of the encoder's channels is.
+        teacher: Weights, or a list of them, that label audio which has no times. By default, `weights`.
     """
+
+    hop = TCN.hop
 
     def __init__(
         self,
-        network: TCN,
-        encoder: FrozenEncoder | None,
-        config: dict[str, Any],
-        convention: str,
-        cases: Sequence[Case],
-        thresholds: Mapping[str, Sequence[float]],
-        schedule: Schedule,
-        masking: float,
+        weights: PathLike | None = None,
+        *,
+        network: dict[str, Any] | None = None,
+        encoder: dict[str, Any] | None = None,
+        steps: int | None = None,
+        learning_rate: float | None = None,
+        weight_decay: float = 0.1,
+        masking: float = 0.1,
+        teacher: PathLike | Sequence[PathLike] | None = None,
     ) -> None:
-        super().__init__(cases, thresholds)
-        self.automatic_optimization = False
-        self.network, self.config, self.convention = network.train(), config, convention
-        self.frozen = [encoder]  # in a list, to keep it out of checkpoints
-        self.schedule, self.masking, self.seed = schedule, masking, torch.initial_seed()
+        super().__init__()
+        check_positive(steps=steps)
+        # Names are kept as strings, so that a checkpoint opens with no unpickling.
+        weights = weights and os.fspath(weights)
+        teacher = [os.fspath(each) for each in ([teacher] if isinstance(teacher, str | os.PathLike) else teacher or ())]
+        self.save_hyperparameters()
+        self.start = load_weights(weights) if weights else None
+        self.network, frozen, self.config = _build(self.start, network or {}, encoder)
+        self.name = "tcn" if frozen is None else "wav2vec2"
+        self.frozen = [frozen]  # in a list, to keep it out of checkpoints
+        self.convention = self.start.decoding["convention"] if self.start else "phonemic"
+        self.steps, self.learning_rate = steps, learning_rate or (5e-4 if self.start else 4e-3)
+        self.weight_decay, self.masking, self.seed = weight_decay, masking, torch.initial_seed()
+
+    def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[dict[str, Tensor], Tensor]:
+        """Return each head's output for waveforms (batch, samples) at 16 kHz, and each item's count of frames."""
+        encoder = self.frozen[0]
+        return self.network(waveforms, lengths, encoder and encoder.to(self.device)(waveforms, lengths))
+
+    def examples(self, splits: Sequence[Split]) -> list[Example]:
+        """The data also decides the convention and the heads."""
+        if (encoder := self.frozen[0]) is not None:
+            encoder.to(self.frozen_dtype)
+        # The starting weights are their own teacher, so that the convention which a corpus lacks is not forgotten.
+        names = self.hparams["teacher"] or self.hparams["weights"]
+        teacher = Teacher(names, self.frozen_dtype, str(self.work_device)) if names else None
+        examples = []
+        for split in splits:
+            own = corpus_examples(split.train, teacher if split.taught else None, split.machine_labels)
+            examples += share_out(own, split.share)
+        timed = (split.train for split in splits if any(each.annotation for each in split.train.utterances))
+        self.convention = max((convention_of(each) for each in timed if each.inventory), default=self.convention)
+        self.thresholds = self._thresholds(examples)
+        return examples
+
+    def _thresholds(self, examples: list[Example]) -> dict[str, Sequence[float]]:
+        """Return the thresholds to try for each trained head. One that no case can judge keeps the one it had."""
+        stored = self.start.decoding["thresholds"] if self.start else {}
+        heads = {head for example in examples for head in cast(TcnTargets, example.targets).heads} | stored.keys()
+        judged = {head for case in self.cases for head in case.references}
+        tried = {head: [SPEECH_THRESHOLD] if head == "speech" else THRESHOLDS for head in BINARY_HEADS if head in heads}
+        return {**tried, **{head: [value] for head, value in stored.items() if head not in judged}}
+
+    def references(self, split: Split, utterance: Utterance) -> dict[str, Tier]:
+        """Speech that only follows from the phones is too easy to find to count towards the score."""
+        if not utterance.annotation:
+            return {}
+        tiers = head_tiers(utterance.annotation, split.validation.inventory, convention_of(split.train))
+        if "speech" not in utterance.annotation and len(tiers) > 1:
+            del tiers["speech"]
+        return tiers
+
+    def no_speech(self) -> Targets:
+        return no_speech_targets()
+
+    def usual_steps(self, steps_per_pass: float) -> int:
+        """Make 40 passes over the audio, within limits that keep a small corpus useful and a large one affordable."""
+        least, most = (200, 2000) if self.start else (300, 20_000)
+        return self.steps or min(max(round(40 * steps_per_pass), least), most)
+
+    def feature_settings(self) -> object:
+        return "tcn", self.config["network"]["features"], self.config.get("encoder")
 
     def features(self, waveforms: Tensor, lengths: Tensor) -> Batch:
         """Compute all of the network's input that has no weights to learn."""
@@ -71,16 +140,23 @@ class TcnTask(DetectorTask):
             features["encoded"] = encoder.to(self.device)(waveforms, lengths).half()
         return features
 
-    def configure_optimizers(self) -> list[torch.optim.Optimizer]:
+    def configure_optimizers(self) -> Any:
         matrices = [module.weight for module in self.network.modules() if isinstance(module, Convolution)]
         others = [each for each in self.network.parameters() if not any(each is matrix for matrix in matrices)]
-        return [
-            Muon(matrices, self.schedule.peak, self.schedule.weight_decay),
-            torch.optim.AdamW(others, betas=(0.9, 0.98), weight_decay=0.0),
-        ]
+        return Together(
+            Muon(matrices, self.learning_rate, self.weight_decay),
+            torch.optim.AdamW(others, self.learning_rate, betas=(0.9, 0.98), weight_decay=0.0),
+        )
 
-    def training_step(self, batch: Batch, index: int) -> None:
-        step = self.current_epoch * int(self.trainer.num_training_batches) + index
+    def on_load_checkpoint(self, checkpoint: dict[str, Any]) -> None:
+        if len(states := checkpoint.get("optimizer_states", ())) > 1:  # version 0.1 kept the two apart
+            checkpoint["optimizer_states"] = [join_states(states)]
+
+    def training_step(self, batch: Batch, batch_idx: int) -> Tensor:
+        step = self.current_epoch * int(self.trainer.num_training_batches) + batch_idx
+        steps = self.steps or self.planned_steps()
+        for group in self.trainer.optimizers[0].param_groups:
+            group["lr"] = self.learning_rate * warm_then_linear(step, steps)
         torch.manual_seed(hash((self.seed, step, self.global_rank)))  # so that a resumed run draws the same
         if "waveforms" in batch:
             batch = batch | self.features(batch["waveforms"], batch["lengths"])
@@ -88,12 +164,8 @@ class TcnTask(DetectorTask):
         if encoded is not None:
             encoded = encoded * functional.dropout(fine.new_ones(len(fine), 1, encoded.shape[-1]), 2 * self.masking)
         loss = _loss(self.network.classify(fine, coarse, batch["counts"], encoded), batch)
-        self.manual_backward(loss)
-        for optimizer in cast(list, self.optimizers()):
-            optimizer.param_groups[0]["lr"] = self.schedule.rate(step)
-            optimizer.step()
-            optimizer.zero_grad()
         self.log("loss", loss, prog_bar=True, batch_size=1)
+        return loss
 
     def _hide_bands(self, features: Tensor) -> Tensor:
         """Zero one run of neighbouring bands in half of the scenes."""
@@ -105,7 +177,7 @@ class TcnTask(DetectorTask):
     def weights(self, thresholds: dict[str, float]) -> Weights:
         tensors = {name: tensor.half() for name, tensor in self.network.state_dict().items()}
         decoding = {"thresholds": thresholds, "convention": self.convention}
-        return Weights("tcn" if self.frozen[0] is None else "wav2vec2", tensors, self.config, decoding)
+        return Weights(self.name, tensors, self.config, decoding)
 
     def method(self, weights: Weights) -> Method:
         keys = {} if self.frozen[0] is None else {"encoder": self.frozen[0]}
@@ -117,6 +189,24 @@ class TcnTask(DetectorTask):
         annotation = method.decode(curves, duration)
         method.thresholds = usual
         return annotation[{"speech": "speech", "syllable": "syllables"}.get(head, "phones")]
+
+
+def _build(
+    start: Weights | None, network: dict[str, Any], encoder: dict[str, Any] | None
+) -> tuple[TCN, FrozenEncoder | None, dict[str, Any]]:
+    """Return the network, its encoder if it has one, and the config that describes both."""
+    if start and start.method not in ("tcn", "wav2vec2"):
+        raise SegnetError(f"{start.source}: weights for another method; train them with model={start.method}")
+    config = {"network": group_config("model", "tcn")[0]["network"] | network} if start is None else start.config
+    encoder = config.get("encoder", encoder)
+    frozen = FrozenEncoder(**encoder) if encoder else None
+    if frozen is not None:
+        config = {"network": config["network"] | {"encoder_size": frozen.size}, "encoder": encoder}
+    model = TCN(**config["network"])
+    if start:  # an encoder that is new to these weights adds nothing at first
+        own = start.build(TCN, "network").state_dict()
+        model.load_state_dict({name: torch.zeros_like(x) for name, x in model.state_dict().items()} | own)
+    return model, frozen, config
 
 
 def _loss(outputs: dict[str, Tensor], batch: Batch) -> Tensor:

@@ -1,0 +1,60 @@
+"""The name of a run's checkpoint, by which a stopped run finds it again."""
+
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+from typing import Any
+
+from segnet.io.cache import digest
+from segnet.training.run import Run
+
+# A name is a digest of these fields alone, written as version 0.1 wrote them. So a new field changes no name.
+_FIELDS = {
+    "Split": "train validation share machine_labels taught",
+    "Corpus": "name utterances inventory problems",
+    "Utterance": "recording speaker annotation transcript",
+    "Recording": "key path start end channel speaker",
+    "Annotation": "tiers duration confidence doubt unknown_words",
+    "Interval": "start end label confidence edge_confidence",
+    "Transcript": "words inventory has_words unknown_words",
+    "Word": "text pronunciations",
+}
+_FIRST_KEYS = """
+    run method features hidden trainable augment epochs epoch_steps patience batch_seconds learning_rate weight_decay
+    pool network steps masking teacher loaders encoder name layers channels wide_channels dropout bands cutoff contour
+    threshold rise stretch depth speed colour reverberation noise snr telephone codec gain no_speech noise_folder
+""".split()  # noqa: SIM905
+"""The keys that the models of version 0.1 had."""
+
+
+class _Text(str):
+    __repr__ = str.__str__
+
+
+def checkpoint_folder(run: Run, settings: object) -> Path:
+    """Return the folder that belongs to a run's data and a recipe's `settings`."""
+    return run.out / f"checkpoint-{digest([_Text(_written(run.sources)), run.seed, run.weights, settings])[:12]}"
+
+
+def settings_to_resume(run: Run, settings: dict[str, Any]) -> dict[str, Any]:
+    """Return `settings`, but without the newer keys if version 0.1 began this run and left a checkpoint."""
+    first = _without_newer_keys(settings)
+    if any(run.out.glob("checkpoint-*")) and (checkpoint_folder(run, first) / "last.ckpt").exists():
+        return first
+    return settings
+
+
+def _without_newer_keys(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    return {key: _without_newer_keys(each) for key, each in value.items() if key in _FIRST_KEYS}
+
+
+def _written(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_written, value))}{',' * (len(value) == 1)})"
+    if not is_dataclass(value):
+        return repr(value)
+    kind = type(value).__name__
+    names = _FIELDS[kind].split() if kind in _FIELDS else [field.name for field in fields(value)]
+    parts = ", ".join(f"{name}={_written(getattr(value, name))}" for name in names)
+    return f"{'Source' if kind == 'Split' else kind}({parts})"
