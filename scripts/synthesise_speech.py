@@ -1,7 +1,7 @@
 """Synthesise English speech whose word and phone times are known, with flite's library (Debian: `apt install flite`).
 
 With no arguments, it makes the demo corpus again. `OUT --extra 500` adds random sentences, at varied rates
-and pitches, as training data.
+and pitches, as training data, and needs PocketSphinx from the `peers` extra.
 """
 
 import argparse
@@ -17,10 +17,10 @@ from typing import Any
 import numpy as np
 import soundfile
 from numpy.typing import NDArray
-from pocketsphinx import Config, LogMath, NGramModel, get_model_path
 
 from segnet import io
 from segnet.annotation import Annotation, Interval, Seconds, Tier
+from segnet.errors import require
 from segnet.text.dictionary import EnglishDictionary
 
 SENTENCES = Path(__file__).with_name("demo_sentences.txt")
@@ -122,8 +122,9 @@ class Babbler:
     FLATTENING = 0.88
 
     def __init__(self, generator: random.Random) -> None:
-        self.generator, self.logs = generator, LogMath()
-        self.model = NGramModel(Config(), self.logs, get_model_path("en-us/en-us.lm.bin"))
+        sphinx = require("pocketsphinx", "peers")
+        self.generator, self.logs = generator, sphinx.LogMath()
+        self.model = sphinx.NGramModel(sphinx.Config(), self.logs, sphinx.get_model_path("en-us/en-us.lm.bin"))
         words = (word for word in EnglishDictionary().words() if word.isalpha() and (len(word) > 1 or word in "ai"))
         self.frequency = {word: frequency for word in words if (frequency := self._probability(word)) > 0}
         self.words = list(self.frequency)
@@ -146,6 +147,8 @@ def plan(extra: int, seed: int) -> Iterator[tuple[str, str, float, float]]:
     """Yield each recording's name, text, stretch and pitch."""
     for index, sentence in enumerate(SENTENCES.read_text(encoding="utf-8").splitlines()):
         yield f"demo_{index:02}", sentence, 1.0, 1.0
+    if extra <= 0:
+        return
     generator = random.Random(seed)
     babbler = Babbler(generator)
     for index in range(extra):

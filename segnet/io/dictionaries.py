@@ -1,25 +1,36 @@
 """Pronouncing dictionaries in the forms of CMUdict, Kaldi and the Montreal Forced Aligner."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
+from itertools import takewhile
 from pathlib import Path
+from typing import NamedTuple
 
 from segnet.errors import SegnetError
-from segnet.io.files import PathLike, naming
-from segnet.io.formats.common import parse_lines
+from segnet.io.files import PathLike, naming, warn
 from segnet.io.inventories import load_inventory, unquoted
 from segnet.io.limits import MAX_DICTIONARY_BYTES, MAX_PHONES_IN_WORD, MAX_PRONUNCIATIONS
-from segnet.io.text import read_text
-from segnet.phonetics import Inventory, Manner
+from segnet.io.profiles import load_language
+from segnet.io.text import numbered_lines, read_text
+from segnet.phonetics import INVENTORIES, Inventory, Manner, choose_inventory
+from segnet.phonetics.inventory import XSAMPA, detect_inventory
 from segnet.text.dictionary import Dictionary, Pronunciation, normalise
-from segnet.text.languages import LETTERS, find_language
 from segnet.text.lexicon import Lexicon
 
 _VARIANT = re.compile(r"(?<=.)\(\d+\)$")
-_PROBABILITY = re.compile(r"(?:\d*[.,]\d+|\d)(?:e[-+]?\d+)?", re.IGNORECASE)
+_NUMBER = re.compile(r"(?:\d*[.,]\d+|\d)(?:e[-+]?\d+)?", re.IGNORECASE)
 _CELL_SEPARATOR = re.compile(r"[^\s,;]+ ?([,;])(?!\d{3})")  # as a spreadsheet saves it; `1,000` is a word
-_COMMENT = re.compile(r"\s#\s.*")
+_COMMENT = re.compile(r"^(?:;;|#).*|\s#\s.*")
 _PROSODY = frozenset("ˈˌ.‿-'")
+# Bad entries are left out if they are few. Many mean that the file is not what it was taken for.
+_FEW, _FEW_SHARE = 3, 0.05
+
+
+class _Entry(NamedTuple):
+    line: int
+    word: str
+    numbers: list[str]
+    phones: list[str]
 
 
 def load_lexicon(
@@ -33,9 +44,7 @@ def load_lexicon(
     """Read the files and find the rules that the keys of the same names ask for."""
     phones = None if str(inventory).lower() == "auto" else load_inventory(inventory, encoding=encoding)
     words = read_dictionary(dictionary, phones or "auto", encoding) if dictionary else None
-    if spelling and spelling != "letters":
-        raise SegnetError(f"spelling={spelling} is not known; give spelling=letters")
-    return Lexicon(words, LETTERS if spelling else find_language(language) if language else None, phones, stress)
+    return Lexicon(words, load_language(language, spelling, encoding), phones, stress)
 
 
 def read_dictionary(
@@ -43,10 +52,12 @@ def read_dictionary(
 ) -> Dictionary:
     """Read a dictionary with a word and its phones on each line. Probabilities between the two set their order."""
     entries, phones = read_entries(path, inventory, encoding)
+    dotless_i = 20 * sum("ı" in word or "İ" in word for word in entries) > len(entries)
     merged: dict[str, list[Pronunciation]] = defaultdict(list)
     for word, pronunciations in entries.items():
-        merged[normalise(word)] += pronunciations
-    return Dictionary({word: list(dict.fromkeys(ways))[:MAX_PRONUNCIATIONS] for word, ways in merged.items()}, phones)
+        merged[normalise(word, dotless_i)] += pronunciations
+    likeliest = {word: list(dict.fromkeys(ways))[:MAX_PRONUNCIATIONS] for word, ways in merged.items()}
+    return Dictionary(likeliest, phones, dotless_i)
 
 
 def read_entries(
@@ -54,15 +65,14 @@ def read_entries(
 ) -> tuple[dict[str, list[Pronunciation]], Inventory]:
     """Do as `read_dictionary`, and return the words as they are spelt in the file."""
     text = read_text(path, encoding, limit=MAX_DICTIONARY_BYTES)
-    if str(inventory).lower() != "auto":
-        inventory = load_inventory(inventory, encoding=encoding)
+    rows = [entry for number, line in numbered_lines(text) if (entry := _parse_line(number, line))]
+    known = _detect(rows) if str(inventory).lower() == "auto" else load_inventory(inventory, encoding=encoding)
     with naming(Path(path)):
-        rows = list(parse_lines(text, _parse_line))
-        known = load_inventory(inventory, (phone for _, _, phones in rows for phone in phones))
-        entries: dict[str, list[Pronunciation]] = {word: [] for word, _, _ in rows}
-        for word, _, phones in sorted(rows, key=lambda row: -row[1]):
-            if said := tuple(phone for phone in phones if known[phone].manner is not Manner.SILENCE):
-                entries[word].append(said)
+        rows = _without_faults(_with_digits_as_phones(rows, known), known, path)
+        entries: dict[str, list[Pronunciation]] = {row.word: [] for row in rows}
+        for row in sorted(rows, key=lambda row: -float(row.numbers[0].replace(",", ".")) if row.numbers else -1.0):
+            if said := tuple(phone for phone in row.phones if known[phone].manner is not Manner.SILENCE):
+                entries[row.word].append(said)
         if not any(entries.values()):
             raise SegnetError("no pronunciations; write a word and its phones on each line")
     return {word: ways for word, ways in entries.items() if ways}, known
@@ -73,19 +83,55 @@ def split_phones(text: str) -> list[str]:
     return [label for label in text.split() if label not in _PROSODY]
 
 
-def _parse_line(line: str) -> tuple[str, float, list[str]] | None:
-    if not line.strip("#,;\t "):
+def _parse_line(number: int, line: str) -> _Entry | None:
+    line = unquoted(_COMMENT.sub("", line))
+    if not line.strip(",;\t "):
         return None
-    line = _COMMENT.sub("", line)
-    line = unquoted(line)
     if separator := _CELL_SEPARATOR.match(line):
         line = line.replace(separator[1], "\t")
-    word, *rest = line.split("\t", 1) if "\t" in line else line.split(maxsplit=1)
-    phones = split_phones("".join(rest))
-    numbers = next((index for index, field in enumerate(phones) if not _PROBABILITY.fullmatch(field)), len(phones))
-    if not 0 < len(phones) - numbers <= MAX_PHONES_IN_WORD:
-        raise SegnetError(
-            f"{word[:40]!r} has {len(phones) - numbers} phones; give a word from 1 to {MAX_PHONES_IN_WORD}"
-        )
-    probability = float(phones[0].replace(",", ".")) if numbers else 1.0
-    return _VARIANT.sub("", word.strip()), probability, phones[numbers:]
+    word, *rest = line.split("\t", 1) if "\t" in line else line.split(maxsplit=1) or [""]
+    fields = split_phones("".join(rest))
+    numbers = list(takewhile(_NUMBER.fullmatch, fields))
+    return _Entry(number, _VARIANT.sub("", word.strip()), numbers, fields[len(numbers) :])
+
+
+def _detect(rows: list[_Entry]) -> Inventory:
+    """Choose an inventory. X-SAMPA is taken where it has more of the labels, or they mix capitals and small letters."""
+    labels = [phone for row in rows for phone in row.phones]
+    usual = detect_inventory(labels)
+    distinct = {*labels, *(row.numbers[-1] for row in rows if row.numbers and re.fullmatch("[2-9]", row.numbers[-1]))}
+    lacking, lacking_in_xsampa = (len(each.unknown(distinct)) for each in (usual, XSAMPA))
+    if usual != INVENTORIES["ipa"] and 10 * lacking < len(distinct):
+        return usual
+    has_small_letters = any(label.islower() for label in distinct)
+    has_capitals = any(label.isupper() and len(label) == 1 for label in distinct)
+    return XSAMPA if has_small_letters and lacking_in_xsampa < lacking + has_capitals else usual
+
+
+def _with_digits_as_phones(rows: list[_Entry], inventory: Inventory) -> list[_Entry]:
+    """Tell the phone in `oeuf 9 f` from a probability: it is a digit past the numbers that most lines have."""
+    sizes = Counter(len(row.numbers) * (row.numbers[:1] < ["2"]) for row in rows)
+    usual = max(sizes, key=lambda size: (sizes[size], -size), default=0)
+    for row in rows:
+        while len(row.numbers) > usual and row.numbers[-1].isdigit() and row.numbers[-1] in inventory:
+            row.phones.insert(0, row.numbers.pop())
+    return rows
+
+
+def _without_faults(rows: list[_Entry], inventory: Inventory, path: PathLike) -> list[_Entry]:
+    lacking = inventory.unknown(phone for row in rows for phone in row.phones)
+    faults = {}
+    for row in rows:
+        if not 0 < len(row.phones) <= MAX_PHONES_IN_WORD:
+            limit = f"give a word from 1 to {MAX_PHONES_IN_WORD}"
+            faults[row.line] = f"{row.word[:40]!r} has {len(row.phones)} phones; {limit}"
+        elif lacking and (odd := next((phone for phone in row.phones if phone in lacking), None)):
+            faults[row.line] = f"{row.word[:40]!r} has {odd[:40]!r}, which the {inventory.name} inventory lacks"
+    if not faults:
+        return rows
+    listed = [f"line {line}: {fault}" for line, fault in list(faults.items())[:_FEW]]
+    if len(faults) > max(_FEW, _FEW_SHARE * len(rows)) or 2 * len(faults) >= len(rows):
+        choose_inventory(inventory, lacking.elements())
+        raise SegnetError(listed[0])
+    warn(f"{path}: left out {len(faults):,} of {len(rows):,} entries ({'. '.join(listed)})")
+    return [row for row in rows if row.line not in faults]

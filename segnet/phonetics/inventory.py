@@ -11,6 +11,7 @@ from segnet.phonetics.ipa import parse_ipa, parse_table
 from segnet.phonetics.labels import is_silence, plain, without_position
 from segnet.phonetics.phone import SILENCE, SONORANTS, Manner, Phone
 from segnet.phonetics.pinyin import PINYIN
+from segnet.phonetics.xsampa import xsampa_to_ipa
 
 _STRESS_OR_TONE = re.compile(r"[0-5]$|[\u0300\u0301\u0304\u030c]")
 _LISTED_UNKNOWN = 12
@@ -83,6 +84,17 @@ class _IpaInventory(Inventory):
         return parse_ipa(name)
 
 
+class _XSampaInventory(Inventory):
+    def get(self, label: str) -> Phone | None:
+        """Case matters in X-SAMPA, so a label is not folded."""
+        if label not in self._seen:
+            phone = SILENCE if is_silence(label) else parse_ipa(xsampa_to_ipa(without_position(label)))
+            if phone is None or not label.isascii():
+                return None
+            self._seen[label] = phone
+        return self._seen[label]
+
+
 # Festival's Russian voice: a doubled vowel is stressed, a doubled consonant soft, and ae, ay and ur are reduced.
 _RUSSIAN = parse_table("""
     aa a   a ɐ    ae ɪ   ay ə   ee e   e ɪ    ii i   i ɪ    oo o   o o    uu u   u ʊ    ur ʊ   yy ɨ   y ɨ
@@ -104,6 +116,8 @@ INVENTORIES = {
         Inventory("broad", _BROAD),
     )
 }
+XSAMPA = _XSampaInventory("xsampa", {})
+"""It is not among those that "auto" tries for labels, since nearly any mistake is a phone in it."""
 _LIKE_IPA = re.compile(r".|[aeo][iu]|ia|ie|io|iu|ua|ue|ui|uo")
 
 
@@ -113,17 +127,18 @@ def choose_inventory(name: str | Inventory, labels: Iterable[str] = ()) -> Inven
     if isinstance(name, Inventory):
         inventory = name
     elif name.lower() == "auto":
-        inventory = _detect(labels)
-    elif name.lower() in INVENTORIES:
-        inventory = INVENTORIES[name.lower()]
+        inventory = detect_inventory(labels)
+    elif name.lower() in (*INVENTORIES, XSAMPA.name):
+        inventory = INVENTORIES.get(name.lower(), XSAMPA)
     else:
-        raise SegnetError(f"there is no inventory '{name}'; {suggest(name, ['auto', *INVENTORIES])}")
+        raise SegnetError(f"there is no inventory '{name}'; {suggest(name, ['auto', *INVENTORIES, XSAMPA.name])}")
     if unknown := inventory.unknown(labels):
         raise _unknown_phones(inventory, unknown)
     return inventory
 
 
-def _detect(labels: Sequence[str]) -> Inventory:
+def detect_inventory(labels: Sequence[str]) -> Inventory:
+    """Return the built-in inventory that lacks the fewest of some labels."""
     distinct = {label for label in set(labels) if not is_silence(label)}
     lacking = {inventory: len(inventory.unknown(distinct)) for inventory in INVENTORIES.values()}
     candidates = [inventory for inventory, count in lacking.items() if count == min(lacking.values())]

@@ -5,7 +5,7 @@ import unicodedata
 
 from segnet.text.dictionary import EnglishDictionary, Pronunciation
 
-_DICTIONARY = EnglishDictionary()
+_DICTIONARY = EnglishDictionary(stress=True)
 _MAX_LETTERS = 40
 _MAX_SPELT_OUT = 4
 _MIN_PART = 4  # shorter words turn up inside others by chance
@@ -41,7 +41,7 @@ _VOICELESS = ("P", "T", "K", "F", "TH", "S", "SH", "CH")
 
 
 def guess_english(word: str) -> tuple[Pronunciation, ...]:
-    """Return likely pronunciations in ARPAbet, or none for a word that is not in Latin letters.
+    """Return likely pronunciations in ARPAbet with stress, or none for a word that is not in Latin letters.
 
     A short word may be an acronym, so it can also be said letter by letter.
     """
@@ -51,12 +51,12 @@ def guess_english(word: str) -> tuple[Pronunciation, ...]:
     if known := _DICTIONARY.lookup(letters):
         return known
     if letters.endswith("'s"):
-        return tuple(stem + _ending_sound("s", stem[-1]) for stem in guess_english(letters[:-2]))
+        return tuple(_stressed(stem + _ending_sound("s", stem[-1])) for stem in guess_english(letters[:-2]))
     has_vowel = re.search("[aeiouy]", letters)
     guesses = [_from_stem(letters) or _from_parts(letters.replace("'", ""))] if has_vowel else []
     if len(letters) <= _MAX_SPELT_OUT or not has_vowel:
-        guesses.append(_spelt_out(letters))
-    return tuple(dict.fromkeys(guess for guess in guesses if guess))
+        guesses.append(spelt_out(letters))
+    return tuple(dict.fromkeys(_stressed(guess) for guess in guesses if guess))
 
 
 def without_accents(word: str) -> str:
@@ -64,7 +64,15 @@ def without_accents(word: str) -> str:
     return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", word.casefold()))
 
 
-def _spelt_out(letters: str) -> Pronunciation:
+def _stressed(phones: Pronunciation) -> Pronunciation:
+    """Mark the vowels that a rule gave. In a word with no primary stress, the first of them gets it."""
+    bare = [index for index, phone in enumerate(phones) if phone[0] in "AEIOU" and phone.isalpha()]
+    primary = [] if any(phone.endswith("1") for phone in phones) else bare[:1]
+    return tuple(phone + "01"[index in primary] * (index in bare) for index, phone in enumerate(phones))
+
+
+def spelt_out(letters: str) -> Pronunciation:
+    """Say a word of the letters a to z letter by letter."""
     return tuple(phone for letter in letters if letter != "'" for phone in _DICTIONARY.lookup(f"{letter}.")[0])
 
 

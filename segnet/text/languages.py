@@ -1,80 +1,146 @@
-"""How each language's spelling becomes phones where no dictionary says: grapheme-to-phoneme conversion."""
+"""Each language's source of pronunciations where no dictionary gives them: grapheme-to-phoneme conversion."""
 
-import functools
+import re
 from collections.abc import Callable
-from dataclasses import dataclass
-from importlib.resources import files
-from typing import Any
+from dataclasses import dataclass, replace
 
 from segnet.errors import SegnetError, require
 from segnet.phonetics.inventory import INVENTORIES, Inventory
-from segnet.phonetics.pinyin import split_pinyin
-from segnet.text.dictionary import Pronunciation
+from segnet.text import chinese, epitran, espeak, japanese
+from segnet.text.alphabets import ALPHABETS
 from segnet.text.english_spelling import guess_english
-from segnet.text.spelling import Letters
+from segnet.text.spelling import Guess, Letters
+
+SOURCES = ("epitran", "espeak", "letters")
+"""The order in which sources are tried, unless `_PREFERRED` names another as the first."""
+# Chosen on Common Voice with `python -m benchmarks.languages DATA --part train --sources`.
+_PREFERRED = dict.fromkeys("ar de fa ur".split(), "espeak")  # noqa: SIM905
+# The code under which a source has a language, where that is not the usual code.
+_SAME_LANGUAGE = {
+    "fil": "tl", "npi": "ne", "kmr": "ku", "pbu": "ps", "quy": "qu", "no": "nb", "pes": "fa", "prs": "fa", "arb": "ar",
+    "cmn": "zh", "zsm": "ms", "swh": "sw", "ory": "or", "ekk": "et", "lvs": "lv", "khk": "mn", "uzn": "uz", "azj": "az",
+    "als": "sq", "gaz": "om",
+}  # fmt: skip
+_IPA = INVENTORIES["ipa"]
 
 
 @dataclass(frozen=True)
 class Language:
-    """`code` names the rules for numbers, and `guess` gives a word's pronunciations in the phones of `inventory`."""
+    """`guess` gives a word's pronunciations in the phones of `inventory`. `source` names it for the user.
+
+    `code` is the shortest ISO 639 code, and selects the words for numbers. `cut` splits text that has no spaces into
+    words, and reads them in their context. `signs` are punctuation marks that are letters in this spelling, and
+    `capitals` are letters whose value differs from that of their lower case.
+    """
 
     code: str
     inventory: Inventory
-    guess: Callable[[str], tuple[Pronunciation, ...]]
+    guess: Callable[[str], Guess]
+    source: str
+    cut: Callable[[str], list[tuple[str, Guess]]] | None = None
+    signs: str = ""
+    capitals: str = ""
+    is_users_own: bool = False
+
+    @property
+    def dotless_i(self) -> bool:
+        return self.code in ("tr", "az", "crh", "gag")
 
 
-def _from_pinyin(word: str) -> tuple[Pronunciation, ...]:
-    phones = split_pinyin(word)
-    return (phones,) if phones else ()
+def _read_english(word: str) -> Guess:
+    return Guess(guess_english(word))
 
 
-def _from_characters(word: str) -> tuple[Pronunciation, ...]:
-    pypinyin = require("pypinyin", "g2p")
-    return _from_pinyin("".join(pypinyin.lazy_pinyin(word, pypinyin.Style.TONE3, neutral_tone_with_five=True)))
+LETTERS = Language("und", _IPA, Letters(), "letters at face value", signs="':", is_users_own=True)
+ENGLISH = Language("en", INVENTORIES["arpabet"], _read_english, "English spelling rules")
+PINYIN = Language("", INVENTORIES["pinyin"], chinese.read_pinyin, "pinyin")  # its digits are tones
+UNSPACED = {
+    "zh": Language("zh", INVENTORIES["pinyin"], chinese.read_mandarin, "pypinyin", chinese.cut_mandarin),
+    "yue": Language("yue", _IPA, chinese.read_cantonese, "ToJyutping", chinese.cut_cantonese),
+    "ja": Language("ja", _IPA, japanese.read_japanese, "Janome", japanese.cut_japanese),
+}
+_PACKAGES = {"zh": ("pypinyin", "opencc"), "yue": ("ToJyutping",), "ja": ("janome",)}
+_OFFER = "give spelling=letters to read the letters at face value, spelling=FILE for your own table, or dictionary=FILE"
 
 
-def _from_epitran(code: str, word: str) -> tuple[Pronunciation, ...]:
-    phones = tuple(phone for phone in _epitran(code).trans_list(word) if phone in INVENTORIES["ipa"] and phone != "_")
-    return (phones,) if phones else ()
+def find_language(name: str, source: str | None = None) -> Language:
+    """Return the rules for a code such as `de`, `deu`, `sv-SE` or `srp-Cyrl`. All but English need the `g2p` extra.
 
-
-@functools.cache
-def _epitran(code: str) -> Any:
-    return require("epitran", "g2p").Epitran(code)
-
-
-def _from_letters(word: str) -> tuple[Pronunciation, ...]:
-    return Letters()(word).pronunciations
-
-
-LETTERS = Language("und", INVENTORIES["ipa"], _from_letters)
-ENGLISH = Language("en", INVENTORIES["arpabet"], guess_english)
-PINYIN = Language("", INVENTORIES["pinyin"], _from_pinyin)  # its digits are tones
-MANDARIN = Language("zh", INVENTORIES["pinyin"], _from_characters)
-
-
-def find_language(name: str) -> Language:
-    """Return the language of a code such as `de`, `deu` or `srp-Cyrl`. All but English need the `g2p` extra."""
-    tag = name.lower().replace("_", "-")
-    if tag.split("-")[0] in ("en", "eng", "english"):
+    `source` is one of `SOURCES`, in place of the best that is installed. A language that no source has is read at face
+    value, as `LETTERS`, if its script allows.
+    """
+    tag = name.strip().lower().replace("_", "-")
+    if re.match(r"(en|eng|english)(-|$)", tag) and source is None:
         return ENGLISH
-    if tag.split("-")[0] in ("zh", "zho", "cmn"):
-        require("pypinyin", "g2p")
-        return MANDARIN
-    langcodes = require("langcodes", "g2p")
-    # Epitran's languages that have no table of rules would download a dictionary, so they are not offered.
-    tables = files(require("epitran", "g2p")) / "data" / "map"
-    codes = {table.name[:-4].lower(): table.name[:-4] for table in tables.iterdir() if table.name.endswith(".csv")}
-    try:
-        language = langcodes.Language.get("-".join(tag.split("-")[:2]))
-        three, script = language.to_alpha3(), language.maximize().script
-    except (ValueError, LookupError):
-        three = script = None
-    in_any_script = (known for known in sorted(codes) if known.startswith(f"{three}-"))
-    key = next((known for known in (tag, f"{three}-{script}".lower(), *in_any_script) if known in codes), None)
-    if key is None:
-        raise SegnetError(
-            f"there are no spelling rules for language={name}; give a code such as de, or dictionary=FILE"
+    code, script = _parse(tag)
+    if code in UNSPACED and source is None:
+        for package in _PACKAGES[code]:
+            require(package, "g2p")
+        return UNSPACED[code]
+    tables = {table.lower(): table for table in epitran.all_tables()}
+    if tag in tables and source in (None, "epitran"):
+        return _epitran(code, (tables[tag],))
+    found = sources_of(code, tag, script)
+    if source == "espeak" and not espeak.is_installed():
+        raise SegnetError("eSpeak NG is not installed: it comes with the 'espeak' extra, or from your system")
+    if source in found or (found and source is None):
+        return found[source or next(iter(found))]
+    if code and source is None and script in ("Latn", "Cyrl"):
+        return replace(LETTERS, code=code)
+    hint = "install the 'espeak' extra, " * (code in espeak.LANGUAGES) if code else "use a code such as de, "
+    raise SegnetError(
+        f"there are no spelling rules for language={name}{f' in {source}' if source else ''}; {hint}or {_OFFER}"
+    )
+
+
+def language_code(name: str) -> str:
+    """Return the shortest code of a language, or "und" if it is not known."""
+    return _parse(name.strip().lower().replace("_", "-"))[0] or LETTERS.code
+
+
+def sources_of(code: str, tag: str = "", script: str = "") -> dict[str, Language]:
+    """Return the installed sources that have a language, the best first. The whole `tag` may name a region."""
+    usual_script = _parse(code)[1]
+    found = {}
+    if tables := epitran_languages().get(code):
+        found["epitran"] = _epitran(
+            code, tuple(sorted(tables, key=lambda table: (script or usual_script) not in table))
         )
-    number_code = langcodes.Language.get(key[:3]).language
-    return Language(number_code, INVENTORIES["ipa"], functools.partial(_from_epitran, codes[key]))
+    if code in espeak.LANGUAGES and espeak.is_installed() and script in ("", usual_script):
+        voice = _voice(code, tag)
+        rules = espeak.Espeak(code, voice, {"Kore": "Hang", "Cprt": "Grek"}.get(usual_script, usual_script))
+        found["espeak"] = Language(code, _IPA, rules, f"eSpeak NG ({voice})")
+    if code in ALPHABETS:
+        found["letters"] = Language(code, _IPA, Letters(ALPHABETS[code]), f"segnet's table of letters ({code})")
+    return dict(sorted(found.items(), key=lambda item: item[0] != _PREFERRED.get(code)))
+
+
+def epitran_languages() -> dict[str, list[str]]:
+    """Return Epitran's tables by the shortest code of their language."""
+    return {_parse(code)[0] or code: tables for code, tables in epitran.languages().items()}
+
+
+def _epitran(code: str, tables: tuple[str, ...]) -> Language:
+    return Language(code, _IPA, epitran.Epitran(tables), f"Epitran ({', '.join(tables)})")
+
+
+def _voice(code: str, tag: str) -> str:
+    region = tag.rpartition("-")[2]
+    if code == "es" and region not in ("", "es", "spa"):
+        return "es-419"
+    return "pt-br" if code == "pt" and region == "br" else code
+
+
+def _parse(tag: str) -> tuple[str, str]:
+    """Return a tag's language and script, or two empty strings if it has no known language."""
+    langcodes = require("langcodes", "g2p")
+    if re.match(r"(zh|zho|chi)-(hant-)?(hk|mo|yue)", tag):
+        return "yue", "Hant"
+    for candidate in (tag, *tag.split("-")[:1]):
+        try:
+            language = langcodes.Language.get(candidate)
+        except (ValueError, LookupError):
+            continue
+        if language.language and langcodes.tag_is_valid(language.language):
+            return _SAME_LANGUAGE.get(language.language, language.language), language.maximize().script or ""
+    return "", ""

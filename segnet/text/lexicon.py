@@ -10,6 +10,8 @@ from segnet.text.languages import ENGLISH, PINYIN, Language
 from segnet.text.pronouncer import Pronouncer
 
 _PINYIN_SAMPLE = 2000  # characters
+SHORT_LIST = 10_000
+"""An ARPAbet dictionary with fewer words is added to the built-in English one, and a larger one replaces it."""
 
 
 @dataclass(frozen=True)
@@ -23,8 +25,10 @@ class Lexicon:
 
     def pronouncer(self, text: str) -> Pronouncer:
         """Return a new pronouncer for one transcript. Its whole `text` decides the language, if none was named."""
-        language = self.language or self._infer_language(text)
-        return Pronouncer(self.dictionary or (EnglishDictionary() if language == ENGLISH else None), language)
+        language, dictionary = self.language or self._infer_language(text), self.dictionary
+        if language == ENGLISH and (not dictionary or (_is_arpabet(dictionary) and len(dictionary) < SHORT_LIST)):
+            dictionary = EnglishDictionary(self.stress, dictionary)
+        return Pronouncer(dictionary, language, self.stress)
 
     def _infer_language(self, text: str) -> Language | None:
         if self.dictionary:
@@ -36,7 +40,11 @@ class Lexicon:
         return PINYIN if is_pinyin and (len(words) > 1 or text.isascii()) else ENGLISH
 
 
+def _is_arpabet(dictionary: Dictionary) -> bool:
+    return dictionary.inventory.name in ("arpabet", "timit")
+
+
 def _language_of(dictionary: Dictionary) -> Language | None:
-    if dictionary.inventory.name in ("arpabet", "timit") or all(word in dictionary for word in ("the", "seven", "of")):
+    if _is_arpabet(dictionary) or all(word in dictionary for word in ("the", "seven", "of")):
         return ENGLISH
     return PINYIN if dictionary.inventory.name == "pinyin" else None

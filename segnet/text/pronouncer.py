@@ -1,143 +1,219 @@
-"""From running text to words with their pronunciations."""
+"""From running text to tokens, with their readings and the pronunciations of their words."""
 
 import re
 import unicodedata
+import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 
+from segnet.errors import SegnetWarning
+from segnet.phonetics.inventory import INVENTORIES
 from segnet.phonetics.labels import is_silence
 from segnet.phonetics.transcript import Token, Transcript, Word
-from segnet.text.dictionary import Dictionary, Pronunciation, normalise
-from segnet.text.english_spelling import without_accents
-from segnet.text.languages import ENGLISH, PINYIN, Language
-from segnet.text.numbers import spell_numbers
+from segnet.text.dictionary import Dictionary, EnglishDictionary, Pronunciation, normalise, same_marks, without_stress
+from segnet.text.english_spelling import guess_english, spelt_out, without_accents
+from segnet.text.languages import ENGLISH, LETTERS, PINYIN, Language
+from segnet.text.readings import find_readings
+from segnet.text.spelling import Guess
+from segnet.text.words import TAG, UNKNOWN_SPEECH, UNSPACED, Splitter, split_chunks
 
-_MAX_WORD = 100  # letters; nothing longer is guessed at
-_MAX_UNSPACED_WORD = 16
-_TAG = re.compile(r"(<[^<>\s]{1,30}>|\[[^\[\]]{1,30}\]|\{[^{}]{1,30}\}|\([^()]{1,30}\)|\+\+\w{1,30}\+\+)")
-_UNKNOWN_SPEECH = re.compile(r"[<\[{(](?:unk|unknown|oov|inaudible|unintelligible|bracketed)[>\]})]")
-_UNSPACED = re.compile("[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff]")  # Thai to Chinese
-_FILLERS = re.compile("u+[hm]+|e+r+m*|h+m+|mm+|ä+h+m*|euh+")
-_TYPED_UMLAUT = re.compile(r"(?<=[ln])u:(?=e?[1-5])")
-_JOINERS = "'\u200c\u200d"
+_MAX_WORD = 100  # letters; nothing longer is guessed at, but for a phrase in a script without spaces
+_MAX_PHRASE = 1000
+_TYPED_UMLAUT = re.compile(r"(?<=[ln])u:(?=e?[1-5])", re.IGNORECASE)
+_ARPABET, _IPA = INVENTORIES["arpabet"], INVENTORIES["ipa"]
+# Spellings of filled pauses that are no words in any language, then those of single languages with their sounds.
+_FILLER = re.compile("h+m+|mm+h*|u+h+m+|e+h+m+|ä+h+m*|ö+h+m*|euh+m*|ee+h+|э+м*-?э+м*|эм+|えー+と?|ええと|あのー+|嗯|呃")
+_OWN_FILLERS = {"en": "u+h+|u+m+|e+r+m*|a+h+|e+h+", "nl": "u+h+|e+h+", "es": "e+h+|e+m+", "sv": "e+h+", "tr": "ıı+|ee+"}
+_ENGLISH_FILLERS = {
+    "h+m+|mm+h*": ("HH M", "M"),
+    "u+h*m+|e+[rh]+m+": ("AH1 M", "ER1 M", "EH1 M"),
+    "u+h+|e+r+": ("AH1", "ER1"),
+}
 
 
 class Pronouncer:
-    """Looks words up in `dictionary`, and leaves those that it lacks to the rules of `language`. One may be None."""
+    """Looks words up in `dictionary`, and leaves those that it lacks to the rules of `language`. One may be None.
 
-    def __init__(self, dictionary: Dictionary | None, language: Language | None) -> None:
-        source = dictionary or language
-        if source is None:
+    It collects the `unknown_words` and `dropped_characters` of all that it reads, so make one for each transcript.
+    With `stress`, English guesses have stress digits.
+    """
+
+    def __init__(self, dictionary: Dictionary | None, language: Language | None, stress: bool = False) -> None:
+        first = dictionary or language
+        if first is None:
             raise ValueError("a Pronouncer needs a dictionary or a language")
-        self._dictionary = dictionary or Dictionary({}, source.inventory)
-        self._rules_alone = dictionary is None
-        self._language = language
-        self.inventory = self._dictionary.inventory
-        self.source = " and ".join(filter(None, [dictionary and "a dictionary", language and "rules"]))
-        self.unknown_words: tuple[str, ...] = ()
-        self.dropped_characters: tuple[str, ...] = ()
+        self.inventory = first.inventory
+        name = "the CMU Pronouncing Dictionary" if isinstance(dictionary, EnglishDictionary) else "the dictionary"
+        self.source = " and ".join(filter(None, [dictionary and name, language and language.source]))
+        self._dictionary, self._language, self._stress = dictionary, language, stress
+        self._code = language.code if language else ""
+        self._dotless_i = any(each and each.dotless_i for each in (dictionary, language))
+        self._split = Splitter(lambda word: bool(self._lookup(word)), language.signs if language else "")
+        self._words: dict[str, tuple[Word, Guess | None]] = {}
+        self._unknown: dict[str, None] = {}
+        self._dropped: dict[str, None] = {}
 
-    def tokens(self, text: str) -> tuple[Token, ...]:
-        """Split the said text of one line into tokens, in order."""
-        tokens = []
-        for written in text.split():
-            said = _TYPED_UMLAUT.sub("ü", written) if self._language == PINYIN else written
-            transcript = self(said.replace(":", "ː") if self._language and self._language.code == "und" else said)
-            self.unknown_words = tuple(dict.fromkeys(self.unknown_words + transcript.unknown_words))
-            words = tuple(
-                Word(word.text, word.pronunciations, self._language == ENGLISH and bool(_FILLERS.fullmatch(word.text)))
-                for word in transcript.words
-            )
-            tokens.append(Token(written, (words,) if words else ()))
-        return tuple(tokens)
+    @property
+    def unknown_words(self) -> tuple[str, ...]:
+        """The words that the dictionary lacks, or with no dictionary those that the rules could not read whole."""
+        return tuple(self._unknown)
+
+    @property
+    def dropped_characters(self) -> tuple[str, ...]:
+        return tuple(self._dropped)
 
     def __call__(self, text: str) -> Transcript:
-        spellings = list(self._split(normalise(text)))
-        known = {spelling: self._lookup(spelling) for spelling in spellings}
-        words = {spelling: Word(spelling, found or self._guess(spelling)) for spelling, found in known.items()}
-        unknown = (
-            spelling
-            for spelling, found in known.items()
-            if not (words[spelling].pronunciations if self._rules_alone else found)
-        )
-        said = tuple(words[spelling] for spelling in spellings)
-        return Transcript(said, self._dictionary.inventory, unknown_words=tuple(unknown))
+        """Return the usual reading of a text."""
+        words = tuple(word for token in self.tokens(text) for reading in token.readings[:1] for word in reading)
+        unknown, dropped = self.unknown_words, self.dropped_characters
+        return Transcript(words, self.inventory, True, unknown, source=self.source, dropped_characters=dropped)
+
+    def tokens(self, text: str) -> tuple[Token, ...]:
+        """Split the said text of one line into tokens, in order. Characters that the rules drop get a warning."""
+        reported = len(self._dropped)
+        chunks = split_chunks(unicodedata.normalize("NFC", text))
+        neighbours = zip(["", *chunks], chunks, [*chunks[1:], ""], strict=False)
+        tokens = tuple(token for before, chunk, after in neighbours for token in self._tokens(before, chunk, after))
+        if new := self.dropped_characters[reported:]:
+            listed = ", ".join(f"{each!r} (U+{ord(each):04X})" for each in new[:10]) + " and more" * (len(new) > 10)
+            advice = "add the words with dictionary=FILE, or the letters with spelling=FILE"
+            warnings.warn(f"{self.source}: no sound for {listed}; {advice}", SegnetWarning, stacklevel=2)
+        return tokens
+
+    def _tokens(self, before: str, chunk: str, after: str) -> Iterator[Token]:
+        if UNKNOWN_SPEECH.fullmatch(chunk):
+            self._unknown[chunk.lower()] = None
+            yield Token(chunk, ((Word(chunk.lower()),),))
+        elif TAG.fullmatch(chunk) and is_silence(chunk):
+            yield Token(chunk, sound=True)
+        elif run := UNSPACED.match(chunk):
+            *words, last = self._report(self._cut(run[0]))
+            yield from (Token(word.text, ((word,),)) for word in words)
+            yield Token(last.text + chunk[run.end() :], ((last,),))
+        else:
+            yield Token(chunk, self._readings(same_marks(before), same_marks(chunk), same_marks(after)))
+
+    def _readings(self, before: str, chunk: str, after: str) -> tuple[tuple[Word, ...], ...]:
+        if self.inventory.name == "pinyin":
+            chunk = _TYPED_UMLAUT.sub("ü", chunk)
+        texts = find_readings(self._code, before, chunk, after)
+        bare = self._split.trim(self._lower(chunk))
+        if texts != [chunk] and not bare.isalpha() and self._lookup(bare):  # such as `mp3`
+            texts.insert(0, chunk)
+        readings = [self._read(text) for text in texts]
+        if not readings[0]:
+            return ()
+        readings = [each for each in readings if each and all(word.pronunciations for word, _ in each)] or readings[:1]
+        first = self._report(readings[0])
+        if self._code == "en" and len(first) == 1 and not (before + after).isupper():
+            first = (self._as_acronym(first[0], self._split.trim(chunk)),)
+        return tuple(dict.fromkeys([first, *(tuple(word for word, _ in each) for each in readings[1:])]))
+
+    def _read(self, text: str) -> list[tuple[Word, Guess | None]]:
+        """Return each word of a reading, with the guess that was made if no dictionary has it."""
+        words = []
+        for chunk in self._lower(text).split():
+            for spelling in [chunk] if chunk in self._words and chunk.isalpha() else self._split(chunk):
+                words += self._cut(spelling) if UNSPACED.fullmatch(spelling) else [self._word(spelling)]
+        return words
+
+    def _cut(self, text: str) -> list[tuple[Word, Guess | None]]:
+        """Find the words of a script that has no spaces."""
+        cut = self._language.cut if self._language else None
+        pieces = self._split.longest_words(text) if self._dictionary else [text]
+        words: list[tuple[Word, Guess | None]] = []
+        for is_known, group in groupby(pieces, lambda piece: bool(self._lookup(piece))):
+            if is_known or self._language is None:
+                words += map(self._word, group)
+            elif cut:
+                words += [self._guessed(written, guess) for written, guess in cut("".join(group))]
+            else:
+                words.append(self._word("".join(group)))
+        return words
+
+    def _word(self, spelling: str) -> tuple[Word, Guess | None]:
+        if spelling not in self._words:
+            known = self._lookup(spelling) or self._with_enclitic(spelling)
+            if self._code == "en" and self._is_filler(spelling):
+                known = known or self._english_filler(spelling)
+            word = Word(spelling, known, self._is_filler(spelling))
+            self._words[spelling] = (word, None) if known else self._guessed(spelling, self._guess(spelling))
+        return self._words[spelling]
+
+    def _guessed(self, spelling: str, guess: Guess) -> tuple[Word, Guess]:
+        is_usable = self._language and 2 * len(guess.dropped) <= len(spelling)
+        ways = self._in_inventory(guess.pronunciations, self._language) if is_usable else ()
+        return Word(spelling, ways, self._is_filler(spelling)), guess
+
+    def _report(self, words: list[tuple[Word, Guess | None]]) -> tuple[Word, ...]:
+        for word, guess in words:
+            if guess and (self._dictionary or guess.dropped or not word.pronunciations):
+                self._unknown[word.text] = None
+                self._dropped |= dict.fromkeys(guess.dropped)
+        return tuple(word for word, _ in words)
+
+    def _lower(self, text: str) -> str:
+        if self._language and (capitals := self._language.capitals):
+            return "".join(letter if letter in capitals else normalise(letter) for letter in text)
+        return normalise(text, self._dotless_i)
 
     def _lookup(self, word: str) -> tuple[Pronunciation, ...]:
-        lookup = self._dictionary.lookup
-        return lookup(word) or lookup(word.replace("ʼ", "'")) or lookup(without_accents(word))
-
-    def _guess(self, word: str) -> tuple[Pronunciation, ...]:
-        if self._language is None or len(word) > _MAX_WORD:
+        if self._dictionary is None:
             return ()
-        inventory, own = self._dictionary.inventory, self._language.inventory
-        # A guess is of use only if its labels mean the same in the dictionary's inventory.
-        guesses = self._language.guess(word)
-        return tuple(guess for guess in guesses if all(inventory.get(phone) == own[phone] for phone in guess))
+        lookup = self._dictionary.lookup
+        elided = word.endswith("'") and self._code != "en"  # a dictionary may have French `l'` as `l`
+        return lookup(word) or lookup(without_accents(word)) or (lookup(word[:-1]) if elided else ())
 
-    def _split(self, text: str) -> Iterator[str]:
-        """Yield the words that are said. Tags for noises, such as `[laughter]`, are not."""
-        for index, part in enumerate(_TAG.split(text)):
-            if index % 2 and _UNKNOWN_SPEECH.fullmatch(part):
-                yield part
-            elif not (index % 2 and is_silence(part)):
-                for chunk in self._spell_numbers(part).split():
-                    yield from self._split_chunk(chunk)
+    def _with_enclitic(self, word: str) -> tuple[Pronunciation, ...]:
+        """Join the sounds of a word and of an ending such as `'s`, where the dictionary has both."""
+        stem, apostrophe, ending = word.rpartition("'")
+        if not stem or self.inventory == _ARPABET:
+            return ()
+        return tuple(start + end for start in self._lookup(stem)[:4] for end in self._lookup(apostrophe + ending)[:4])
 
-    def _spell_numbers(self, text: str) -> str:
-        if self._language is None or (self._language.inventory == PINYIN.inventory and not _UNSPACED.search(text)):
-            return text
-        # A word with digits that the dictionary has, such as `mp3`, is set aside first.
-        runs = groupby(text.split(), lambda chunk: _trim(chunk) in self._dictionary and not _trim(chunk).isalpha())
-        code = self._language.code
-        return " ".join(" ".join(run) if known else spell_numbers(" ".join(run), code) for known, run in runs)
+    def _guess(self, word: str) -> Guess:
+        language = self._language
+        if language is None or len(word) > (_MAX_PHRASE if UNSPACED.match(word) else _MAX_WORD):
+            return Guess()
+        guess = language.guess(word)
+        if guess.pronunciations or language.is_users_own or language.inventory != _IPA:
+            return guess
+        # A word in another script than the language's is taken as English, or else at face value.
+        english = self._convert(guess_english(word), ENGLISH, ipa=True)
+        foreign = Guess(english) if english else LETTERS.guess(word)
+        return foreign if foreign.pronunciations and not foreign.dropped else guess
 
-    def _split_chunk(self, chunk: str) -> Iterator[str]:
-        """Split what stands between two spaces at its punctuation, unless the dictionary needs it whole."""
-        if chunk.isalpha() and chunk in self._dictionary:
-            yield chunk
-            return
-        whole = _trim(chunk)
-        pieces = [piece for is_word, run in groupby(whole, _in_word) if is_word and (piece := "".join(run)).strip("'")]
-        if re.fullmatch(r"(?:[^\W\d]\.)+[^\W\d]", whole) and f"{whole}." in self._dictionary:
-            yield f"{whole}."
-        elif whole in self._dictionary and not all(piece in self._dictionary for piece in pieces):
-            yield whole
-        else:
-            for piece in pieces:
-                yield from self._split_piece(piece)
+    def _in_inventory(self, ways: tuple[Pronunciation, ...], language: Language | None) -> tuple[Pronunciation, ...]:
+        """A guess is of use only if its labels mean the same in the dictionary's inventory."""
+        own = language.inventory if language else _IPA
+        if self.inventory == _IPA != own:
+            return self._convert(ways, language, ipa=True)
+        ways = self._convert(ways, language)
+        return tuple(way for way in ways if all(self.inventory.get(phone) == own[phone] for phone in way))
 
-    def _split_piece(self, piece: str) -> Iterator[str]:
-        word = piece.strip("'")
-        clitic, apostrophe, rest = word.partition("'")
-        if self._lookup(piece) and piece[0] != piece[-1]:  # `'em` and `dogs'`, but no pair of quotes
-            yield piece
-        elif self._lookup(word):
-            yield word
-        elif len(clitic) <= 2 and f"{clitic}'" in self._dictionary and len(rest) > 2:  # as in French `l'homme`
-            yield from (clitic + apostrophe, rest)
-        elif _UNSPACED.search(word):
-            yield from self._split_unspaced(word)
-        else:
-            yield word
+    def _convert(
+        self, ways: tuple[Pronunciation, ...], language: Language | None, ipa: bool = False
+    ) -> tuple[Pronunciation, ...]:
+        if ipa and language:
+            inventory = language.inventory
+            labels = (tuple("ə" if each == "AH0" else inventory[each].ipa for each in way) for way in ways)
+            return tuple(dict.fromkeys(labels))
+        return without_stress(ways) if language == ENGLISH and not self._stress else ways
 
-    def _split_unspaced(self, text: str) -> Iterator[str]:
-        """Split a script that has no spaces into the longest words that the dictionary has."""
-        if self._rules_alone:  # each Chinese character is a syllable, and stands as a word
-            yield from re.findall("[\u3400-\u9fff]|[^\u3400-\u9fff]+", text)
-            return
-        start = 0
-        while start < len(text):
-            ends = range(min(len(text), start + _MAX_UNSPACED_WORD), start, -1)
-            end = next((end for end in ends if text[start:end] in self._dictionary), start + 1)
-            yield text[start:end]
-            start = end
+    def _as_acronym(self, word: Word, written: str) -> Word:
+        """A short word in capitals, such as `US` or `WHO`, may be said letter by letter."""
+        if not re.fullmatch("[A-Z]{2,5}", written) or word.text != written.lower():
+            return word
+        ways = word.pronunciations + self._in_inventory((spelt_out(word.text),), ENGLISH)
+        return replace(word, pronunciations=tuple(dict.fromkeys(ways)))
 
+    def _is_filler(self, word: str) -> bool:
+        own = _OWN_FILLERS.get(self._code)
+        is_filler = _FILLER.fullmatch(word) or (own and re.fullmatch(own, word))
+        return bool(is_filler) and self._language != PINYIN and word != "err"
 
-def _in_word(symbol: str) -> bool:
-    return unicodedata.category(symbol)[0] in "LMN" or symbol in _JOINERS
-
-
-def _trim(chunk: str) -> str:
-    """Return a chunk without the punctuation around it."""
-    return chunk.strip("".join(symbol for symbol in set(chunk) if not _in_word(symbol)))
+    def _english_filler(self, word: str) -> tuple[Pronunciation, ...]:
+        """Say a drawn-out spelling, such as `uhhh`, as the filler that it is."""
+        sounds = next((ways for pattern, ways in _ENGLISH_FILLERS.items() if re.fullmatch(pattern, word)), ())
+        return self._in_inventory(tuple(tuple(way.split()) for way in sounds), ENGLISH)

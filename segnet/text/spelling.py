@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from segnet.phonetics.inventory import INVENTORIES
+from segnet.phonetics.phone import Manner, Place
 from segnet.text.dictionary import Pronunciation
 
 _IPA = INVENTORIES["ipa"]
@@ -17,6 +18,43 @@ class Guess:
 
     pronunciations: tuple[Pronunciation, ...] = ()
     dropped: str = ""
+
+    @classmethod
+    def of(cls, ways: Iterable[Iterable[str]], dropped: str = "") -> "Guess":
+        """Keep each pronunciation that has phones once, in composed form."""
+        composed = (tuple(unicodedata.normalize("NFC", phone) for phone in way) for way in ways)
+        return cls(tuple(way for way in dict.fromkeys(composed) if way), dropped)
+
+
+def split_ipa(text: str) -> Guess:
+    """Split unspaced IPA into phones. A diacritic stays with its letter, and a tie bar joins two letters."""
+    phones: list[str] = []
+    dropped = ""
+    for symbol in unicodedata.normalize("NFD", text):
+        last = phones[-1] if phones else ""
+        is_letter = symbol.isalpha() and symbol in _IPA
+        if last and (last.endswith(tuple(_TIES)) or not is_letter) and not symbol.isdigit() and last + symbol in _IPA:
+            phones[-1] += symbol
+        elif is_letter:
+            phones.append(symbol)
+        elif unicodedata.category(symbol) in _SOUNDING and symbol not in _ACCENTS:
+            dropped += symbol
+    return Guess.of([[phone.rstrip(_TIES) for phone in phones]], dropped)
+
+
+def split_label(label: str) -> Guess:
+    """Keep one phone whole, such as `aɪ`, `tʃ` or `ᵐb`, and split a series such as `ja` or `ks`."""
+    guess = split_ipa(label)
+    parts = [phone for way in guess.pronunciations for phone in way]
+    if len(parts) == 2 and parts[0] == parts[1]:
+        return Guess.of([[parts[0] + "ː"]], guess.dropped)
+    if not parts or label not in _IPA:
+        return guess
+    is_affricate = _IPA[label].manner is Manner.AFFRICATE and _IPA[parts[0]].place in (
+        _IPA[label].place,
+        Place.ALVEOLAR,
+    )
+    return Guess.of([[label]]) if len(parts) == 1 or is_affricate or all(_IPA[p].height for p in parts) else guess
 
 
 def grapheme_table(text: str) -> dict[str, str]:
@@ -42,7 +80,8 @@ _OTHER_VALUES = ({"c": "ts"}, {"j": "dʒ"}, {"c": "k"}, {"c": "tʃ", "j": "dʒ"}
 _MARKS = {":": "ː", "\u0304": "ː", "\u0328": "\u0303"}
 _ACCENTS = "\u0300\u0301\u0302\u0306\u0307\u0308\u030b\u030c\u030f\u0323\u0327\u0331ˈˌ\u200c\u200d"
 _TIES = "\u0361\u035c"
-_APOSTROPHES = "'ʼ"
+_SOUNDING = ("Ll", "Lu", "Lo", "Mn", "Mc", "Nd", "Nl", "No", "Sc", "Sm", "So")  # Unicode categories
+_APOSTROPHES = ("'", "ʼ")
 _GLIDE = re.compile("y(?=[aeiouəɛɔɨ])|(?<=[aeiouəɛɔɨ])y|(?<=[aeiou][\u0300-\u036f:ː])y")
 _EJECTIVE = ("p", "t", "k", "q", "c", "ts", "tʃ", "tɬ")
 
@@ -59,8 +98,7 @@ class Letters:
         text = unicodedata.normalize("NFD", word)
         phones, dropped = self._read(text, {})
         changes = [change for change in _OTHER_VALUES if any(key in text and key not in self._own for key in change)]
-        ways = dict.fromkeys([phones, *(self._read(text, change)[0] for change in changes)])
-        return Guess(tuple(way for way in ways if way), dropped)
+        return Guess.of([phones, *(self._read(text, change)[0] for change in changes)], dropped)
 
     def _read(self, text: str, change: Mapping[str, str]) -> tuple[Pronunciation, str]:
         phones: list[str] = []
@@ -70,7 +108,7 @@ class Letters:
             if sound in _APOSTROPHES:
                 is_ejective = last.rstrip("ːʷʲ") in _EJECTIVE
                 phones[-1:] = [last + "ʼ"] if is_ejective else [*phones[-1:], "ʔ"]
-            elif sound in _ACCENTS:
+            elif sound in _ACCENTS or (sound == "ʲ" and not last):
                 continue
             elif last.endswith(tuple(_TIES)) and last + sound in _IPA:
                 phones[-1] += sound
@@ -81,7 +119,7 @@ class Letters:
                 phones[-1] += _MARKS.get(sound, sound)
             else:
                 dropped += sound
-        return tuple(unicodedata.normalize("NFC", phone.rstrip(_TIES)) for phone in phones), dropped
+        return tuple(phone.rstrip(_TIES) for phone in phones), dropped
 
     def _sounds(self, text: str, change: Mapping[str, str]) -> Iterator[str]:
         start = 0
@@ -93,3 +131,25 @@ class Letters:
             else:
                 yield "j" if _GLIDE.match(text, start) else change.get(letters, letters)
             start += len(letters)
+
+
+class Profile:
+    """An orthography profile: each grapheme with its phones. The longest grapheme that matches is taken.
+
+    `^` before a grapheme ties it to the start of a word, and `$` after one to the end. What the table lacks is dropped.
+    """
+
+    def __init__(self, table: Mapping[str, Pronunciation]) -> None:
+        self._table = {unicodedata.normalize("NFD", letters): phones for letters, phones in table.items()}
+        longest_first = sorted(self._table, key=len, reverse=True)
+        self._pattern = re.compile("|".join([*map(re.escape, longest_first), "."]), re.DOTALL)
+
+    def __call__(self, word: str) -> Guess:
+        graphemes = self._pattern.findall(f"^{unicodedata.normalize('NFD', word)}$")
+        phones: list[str] = []
+        for sound in (sound for letters in graphemes for sound in self._table.get(letters, ())):
+            if sound in _IPA:
+                phones.append(sound)
+            elif phones:  # a mark, such as that of length
+                phones[-1] += sound
+        return Guess.of([phones], "".join(each for each in graphemes if each not in self._table and each not in "^$'"))

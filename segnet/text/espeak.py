@@ -1,0 +1,108 @@
+"""Pronunciations from the library of eSpeak NG. It is under the GPL, so it is optional and never comes with segnet."""
+
+import ctypes
+import ctypes.util
+import functools
+import re
+import threading
+from dataclasses import dataclass
+
+from segnet.errors import require
+from segnet.phonetics import INVENTORIES
+from segnet.text.alphabets import ALPHABETS
+from segnet.text.english_spelling import without_accents
+from segnet.text.spelling import Guess, Letters, split_label
+
+# The languages of eSpeak NG 1.51 and 1.52, without those that segnet reads in another way.
+LANGUAGES = frozenset(
+    """
+    af am an ar as az ba be bg bn bpy bs ca cs cv cy da de el eo es et eu fa fi fr ga gd gn grc gu haw he hi hr ht hu hy
+    hyw ia id io is it jbo ka kk kl kn ko kok ku ky la lb lfn lt ltg lv mi mk ml mr ms mt my nb nci ne nl nog om or pa
+    pap pl pt qu quc ro ru sd shn si sk sl smj sq sr sv sw ta te tk tn tr tt ug uk ur uz vi
+    """.split()  # noqa: SIM905
+)
+_NO_SOUND, _DO_NOT_EXIT, _UTF8, _IPA_WITH_SEPARATOR = 2, 0x8000, 1, 2 | ord("_") << 8
+_LOCK = threading.Lock()  # the library has one current voice
+_TONAL = ("vi", "shn", "my")  # their third tone comes out as ɜ
+# Some voices give eSpeak's own ASCII names for a few phones.
+_ASCII_NAMES = {'u"': "ʉ", "r.": "ɽ", "oe": "ø", "tS": "tʃ", "dZ": "dʒ", "sx": "ɧ", ":": "ː", "[": "\u032a"}
+_ASCII_NAMES |= dict(zip("SZNXAEIOUYTD@?", "ʃʒŋχɑɛɪɔʊøθðəʔ", strict=True))
+_ASCII_NAME = re.compile("|".join(map(re.escape, _ASCII_NAMES)))
+_NOT_PHONES = re.compile(r"\([a-z-]+\)|[ˈˌ\d.+^#\"`-]")  # a change of language, stress, tones and variants
+
+
+@dataclass(frozen=True)
+class Espeak:
+    """Reads words with one `voice` of the language `code`, which is written in `script`, an ISO 15924 code."""
+
+    code: str
+    voice: str
+    script: str
+
+    def __call__(self, word: str) -> Guess:
+        letters = [self._readable(letter) for letter in word]
+        dropped = "".join(letter for letter, kept in zip(word, letters, strict=True) if not kept)
+        phones = self._phones("".join(letters))
+        ways = [phones]
+        if len(word) == 1 and len(phones) > 1:  # the letter's name was read, but a word such as Czech `v` is its sound
+            ways[:0] = Letters(ALPHABETS.get(self.code))(word).pronunciations[:1]
+        if self.code == "fa" and phones and not word.isdigit():  # the ezafe is not written
+            ways.append([*phones, *(("j", "e") if INVENTORIES["ipa"][phones[-1]].syllabic else ("e",))])
+        return Guess.of(ways, dropped)
+
+    @functools.cache  # noqa: B019
+    def _readable(self, letter: str) -> str:
+        """Return a letter, its plain form or nothing. eSpeak would say the name of a letter that it does not know."""
+        if not letter.isalpha() or letter in "ʼʻ":
+            return letter
+        if not require("regex", "g2p").match(rf"\p{{Script_Extensions={self.script}}}", letter):
+            return ""
+        if self.script != "Latn" or letter.isascii() or len(_phonemes(self.voice, f"ma{letter}a").split()) == 1:
+            return letter
+        return plain if (plain := without_accents(letter)).isascii() else ""
+
+    def _phones(self, word: str) -> list[str]:
+        text = _ASCII_NAME.sub(lambda name: _ASCII_NAMES[name[0]], _phonemes(self.voice, word))
+        text = _NOT_PHONES.sub("", text.replace("ɜ", "") if self.code in _TONAL else text)
+        return [phone for label in re.split("[_ ]", text) for way in split_label(label).pronunciations for phone in way]
+
+
+def is_installed() -> bool:
+    """Say whether the library is there, from the `espeak` extra or from the system."""
+    return _library() is not None
+
+
+_voice = ""
+
+
+def _phonemes(voice: str, text: str) -> str:
+    global _voice
+    library, clauses = _library(), []
+    assert library is not None
+    with _LOCK:
+        if voice != _voice and library.espeak_SetVoiceByName(voice.encode()):
+            return ""
+        _voice = voice
+        encoded = text.encode(errors="ignore")
+        rest = ctypes.c_char_p(encoded)
+        while rest.value:
+            clauses.append(library.espeak_TextToPhonemes(ctypes.byref(rest), _UTF8, _IPA_WITH_SEPARATOR) or b"")
+    return b" ".join(clauses).decode(errors="ignore")
+
+
+@functools.cache
+def _library() -> ctypes.CDLL | None:
+    try:
+        import espeakng_loader
+
+        path, data = espeakng_loader.get_library_path(), espeakng_loader.get_data_path().encode()
+    except ImportError:
+        path, data = ctypes.util.find_library("espeak-ng"), None
+    try:
+        library = ctypes.CDLL(path) if path else None
+    except OSError:
+        return None
+    if library is None or library.espeak_Initialize(_NO_SOUND, 0, data, _DO_NOT_EXIT) <= 0:
+        return None
+    library.espeak_TextToPhonemes.restype = ctypes.c_char_p
+    return library if library.espeak_SetVoiceByName(b"de") == 0 else None  # it starts even without its data

@@ -1,0 +1,94 @@
+"""Japanese: Janome cuts the text into words and gives their kana, which a table turns into IPA."""
+
+import functools
+import re
+import unicodedata
+from typing import Any
+
+from segnet.errors import require
+from segnet.text.dictionary import KATAKANA_AS_HIRAGANA
+from segnet.text.spelling import Guess, grapheme_table
+
+_ROWS = {
+    "": "あいうえお", "k": "かきくけこ", "ɡ": "がぎぐげご", "s": "さしすせそ", "z": "ざじずぜぞ", "t": "たちつてと",
+    "d": "だぢづでど", "n": "なにぬねの", "h": "はひふへほ", "b": "ばびぶべぼ", "p": "ぱぴぷぺぽ", "m": "まみむめも",
+    "ɾ": "らりるれろ",
+}  # fmt: skip
+_VOWELS = "aiɯeo"
+_SMALL = dict(zip("ぁぃぅぇぉゃゅょゎ", "aiɯeoaɯoa", strict=True))
+_IRREGULAR = grapheme_table("""
+    し=ɕ+i じ=dʑ+i ち=tɕ+i ぢ=dʑ+i つ=ts+ɯ づ=z+ɯ に=ɲ+i ひ=ç+i ふ=ɸ+ɯ や=j+a ゆ=j+ɯ よ=j+o わ=w+a ゐ=i ゑ=e を=o ゔ=v+ɯ
+    ん=ɴ ゕ=k+a ゖ=k+a
+""")
+_KANA = (
+    {kana: f"{onset} {vowel}" for onset, row in _ROWS.items() for kana, vowel in zip(row, _VOWELS, strict=True)}
+    | {unicodedata.normalize("NFC", kana): sound for kana, sound in _IRREGULAR.items()}
+    | _SMALL
+)
+_PALATAL = ("ɕ", "dʑ", "tɕ", "ɲ", "ç")
+_NASAL_BEFORE = dict.fromkeys("pbm", "m") | dict.fromkeys("tdnɾzɲ", "n") | dict.fromkeys("kɡ", "ŋ")
+_VOICELESS = "ksɕtɸçhp"
+
+
+def cut_japanese(text: str) -> list[tuple[str, Guess]]:
+    """Return each word with its reading in this text."""
+    words: list[tuple[str, str]] = []
+    for token in _tokenizer().tokenize(text):
+        written, kana = token.surface, token.surface if token.phonetic == "*" else token.phonetic
+        # A doubled consonant or a long vowel cannot be split between two words.
+        if words and (words[-1][1][-1] in "っッ" or kana[0] in "ーｰ"):
+            words[-1] = (words[-1][0] + written, words[-1][1] + kana)
+        else:
+            words.append((written, kana))
+    return [(written, read_kana(kana)) for written, kana in words]
+
+
+def read_japanese(word: str) -> Guess:
+    """Read one word in any of the three scripts."""
+    tokens = _tokenizer().tokenize(word) if not word.isascii() else ()
+    return read_kana("".join(each.surface if each.phonetic == "*" else each.phonetic for each in tokens) or word)
+
+
+def read_kana(word: str) -> Guess:
+    """Read hiragana and katakana. A second pronunciation leaves out the high vowels that are often devoiced."""
+    phones: list[str] = []
+    dropped, doubled = "", False
+    for kana in unicodedata.normalize("NFKC", word).translate(KATAKANA_AS_HIRAGANA):
+        last = phones[-1] if phones else ""
+        if kana == "っ":
+            doubled = True
+        elif kana == "ー":
+            phones[-1:] = [last.rstrip("ː") + "ː"] if last else []
+        elif kana in _SMALL and last in tuple(_VOWELS) and last != _SMALL[kana]:
+            phones[-1:] = [*_glide(phones, kana), _SMALL[kana]]
+        elif kana in _KANA:
+            first, *rest = _KANA[kana].split()
+            if last == "ɴ":
+                phones[-1] = _NASAL_BEFORE.get(first[0], last)
+            if first == last and first in _VOWELS:
+                phones[-1] += "ː"
+            else:
+                phones += [first + "ː" * (doubled and bool(rest)), *rest]
+            doubled = False
+        else:
+            dropped += kana
+    return Guess.of([phones, [phone for index, phone in enumerate(phones) if not _devoiced(phones, index)]], dropped)
+
+
+def _glide(phones: list[str], small: str) -> list[str]:
+    """Return what is left of a kana's vowel before a small kana, as in きゃ and うぃ."""
+    onset = phones[-2].rstrip("ː") if len(phones) > 1 else ""
+    if not onset or re.match(f"[{_VOWELS}ɴ]", onset):
+        return ["w" if phones[-1] == "ɯ" else "j"]
+    return ["j"] if small in "ゃゅょ" and onset not in _PALATAL else []
+
+
+def _devoiced(phones: list[str], index: int) -> bool:
+    if index == 0 or phones[index] not in ("i", "ɯ") or phones[index - 1][0] not in _VOICELESS:
+        return False
+    return phones[index + 1][0] in _VOICELESS if index + 1 < len(phones) else index > 1 and phones[index - 1] == "s"
+
+
+@functools.cache
+def _tokenizer() -> Any:
+    return require("janome.tokenizer", "g2p").Tokenizer()
