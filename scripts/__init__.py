@@ -1,0 +1,1 @@
+"""Tools that make data for the project. They are not installed with the package."""

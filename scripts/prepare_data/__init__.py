@@ -1,0 +1,1 @@
+"""Builds the DATA folder of the benchmarks from the public originals. See docs/data.md."""
