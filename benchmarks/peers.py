@@ -2,12 +2,13 @@
 
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
 import soundfile
-import torch
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import signal
 
 from segnet.annotation import Annotation, Interval, Tier
@@ -24,15 +25,36 @@ Peer = Callable[[Path, Path], None]
 
 
 def silero(sequence: bool) -> Peer:
-    """Silero VAD in ONNX Runtime: its usual model, which takes a frame at a time, or the one for whole sequences."""
-    require("onnxruntime", "peers").disable_telemetry_events()
-    package = require("silero_vad", "peers")
-    model = package.load_silero_vad(onnx=True, sequence=sequence)
-    detect = package.get_speech_timestamps_sequence if sequence else package.get_speech_timestamps
+    """Silero VAD as a bare ONNX Runtime loop: its usual model, a frame at a time, or its model for whole sequences.
+
+    The package's own wrapper for the usual model converts each frame to torch and back, and is much slower.
+    """
+    runtime, package = require("onnxruntime", "peers"), require("silero_vad", "peers")
+    runtime.disable_telemetry_events()
+    options = runtime.SessionOptions()
+    options.inter_op_num_threads = options.intra_op_num_threads = 1
+    model = files(package) / "data" / ("silero_vad_16k_sequence.onnx" if sequence else "silero_vad.onnx")
+    session = runtime.InferenceSession(str(model), options, ["CPUExecutionProvider"])
+    hop, context, block = 512, 64, 512
+
+    def by_frame(frames: np.ndarray) -> Iterator[float]:
+        state, rate = np.zeros((2, 1, 128), np.float32), np.array(RATE)
+        for frame in frames[:, None]:
+            probability, state = session.run(None, {"input": frame, "state": state, "sr": rate})
+            yield probability.item()
+
+    def by_block(frames: np.ndarray) -> Iterator[float]:
+        hidden = cell = np.zeros((1, 1, 128), np.float32)
+        for start in range(0, len(frames), block):
+            inputs = {"input": np.ascontiguousarray(frames[start : start + block]), "h": hidden, "c": cell}
+            probabilities, hidden, cell = session.run(["speech_probs", "hn", "cn"], inputs)
+            yield from probabilities.ravel().tolist()
 
     def label(audio: Path, out: Path) -> None:
         samples, _ = soundfile.read(audio, dtype="float32")
-        spans = detect(torch.from_numpy(samples), model)
+        frames = sliding_window_view(np.pad(samples, (context, -len(samples) % hop)), context + hop)[::hop]
+        probabilities = list((by_block if sequence else by_frame)(frames))
+        spans = package.get_speech_timestamps_from_probs(probabilities, audio_length_samples=len(samples))
         _write_speech(((span["start"], span["end"]) for span in spans), len(samples), out)
 
     return label
