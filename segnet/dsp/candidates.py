@@ -27,6 +27,10 @@ class CandidatePicker(nn.Module):
 
     Channel 0 is 1 where a cell holds a candidate. Channel 1 is how many frames after the cell's centre it lies, by a
     parabola through the peak. The choice of peaks has no gradient, but their positions have.
+
+    Args:
+        threshold: in the contour's units.
+        cell: the frames in a cell. Two candidates are at least so far apart.
     """
 
     takes = "contour"
@@ -55,10 +59,16 @@ class CandidateFeatures(nn.Module):
     The inputs are the 6 log envelopes and the whole waveform's; the rates of rise of those 7; the KL distance, the
     flatness, the entropy and its rate of rise; and 6 numbers each for the stretch before and the stretch after.
 
-    Candidates are the peaks of `contour`: "kl", as in the paper, or "flux", which also sees a change of loudness. With
-    `stretch` None, a stretch runs to the next candidate and gives the bands' mean shares, as in the paper. Otherwise
-    it is that many milliseconds long, and gives their mean log envelopes less the candidate's own. Frames are 1 ms
-    apart, and `rise` is the radius of the rates of rise.
+    Args:
+        bands: the edges of the 6 bands, in hertz.
+        cutoff: that of the envelopes' low-pass, in hertz.
+        contour: candidates are its peaks: "kl", as in the paper, or "flux", which also sees a change of loudness.
+        threshold: the least height of such a peak.
+        rise: the radius of the rates of rise, in frames. Frames are 1 ms apart.
+        stretch: its length in frames. It gives the bands' mean log envelopes less the candidate's own. With None it
+            runs to the next candidate and gives the bands' mean shares, as in the paper.
+        depth: the envelopes are floored so many decibels below the speech level.
+        trainable: whether the band edges are parameters.
     """
 
     sample_rate, frame_hop, cell = 16_000, 16, 4

@@ -6,9 +6,11 @@ import torch
 from torch import Tensor, nn
 
 from segnet.annotation import Seconds
-from segnet.dsp.frames import extend_edges, mask_padding
+from segnet.dsp.frames import mask_padding
 from segnet.dsp.mel import MelPower
 from segnet.dsp.sliding import sliding_max, sliding_mean, sliding_min
+from segnet.dsp.spectral import RateOfRise
+from segnet.dsp.support import full_precision
 
 NEPERS = math.log(10) / 10
 """One decibel of power, as a natural logarithm."""
@@ -23,6 +25,16 @@ class Cepstra(nn.Module):
 
     Each band is floored `floor` decibels under the level of the speech within `reach`, and the mean of that speech is
     taken off the cepstra. Pauses do not count towards either, so their length does not matter.
+
+    Args:
+        sample_rate: that of the waveforms, in hertz.
+        hop: the frame shift, in samples.
+        width: the frame length, in samples.
+        bands: the number of mel bands.
+        coefficients: the number of MFCCs, with the first, which is the energy.
+        delta: a delta is the slope over so many frames to either side.
+        floor: in decibels below the speech level.
+        reach: in seconds to either side.
     """
 
     cosines: Tensor
@@ -39,7 +51,8 @@ class Cepstra(nn.Module):
         reach: Seconds = 1.5,
     ) -> None:
         super().__init__()
-        self.hop, self.delta, self.floor = hop, delta, floor * NEPERS
+        self.hop, self.floor = hop, floor * NEPERS
+        self.slope = RateOfRise(delta)
         self.radius = round(reach * sample_rate / hop)
         self.decibels = 1 / (NEPERS * math.sqrt(bands))  # in one unit of the first coefficient
         self.mel = MelPower(bands, width, hop, sample_rate=sample_rate)
@@ -49,9 +62,10 @@ class Cepstra(nn.Module):
         powers, counts = self.mel(waveforms.diff(prepend=waveforms[:, :1]), lengths)  # the difference is pre-emphasis
         if waveforms.shape[-1] == 0:
             return waveforms.new_zeros(len(waveforms), 3 * len(self.cosines), 0), counts
-        cepstra = self._normalise((powers + 1e-14).log(), counts)
-        deltas = self._slope(cepstra, counts)
-        return mask_padding(torch.cat([cepstra, deltas, self._slope(deltas, counts)], dim=1), counts), counts
+        with full_precision(powers):
+            cepstra = self._normalise((powers + 1e-14).log(), counts)
+        deltas, _ = self.slope(cepstra, counts)
+        return mask_padding(torch.cat([cepstra, deltas, self.slope(deltas, counts)[0]], dim=1), counts), counts
 
     def _normalise(self, bands: Tensor, counts: Tensor) -> Tensor:
         energy = sliding_mean(bands.logsumexp(dim=1, keepdim=True), counts, 4)  # a mean of logs, to pass over a click
@@ -61,11 +75,6 @@ class Cepstra(nn.Module):
         speech = torch.sigmoid(2 * (energy - level + SPEECH_RANGE))
         amount = sliding_mean(speech, counts, self.radius) + 0.02
         return cepstra - sliding_mean(speech * cepstra, counts, self.radius) / amount
-
-    def _slope(self, x: Tensor, counts: Tensor) -> Tensor:
-        steps = torch.arange(-self.delta, self.delta + 1, device=x.device, dtype=x.dtype)
-        windows = extend_edges(x, counts, self.delta, self.delta).unfold(-1, len(steps), 1)
-        return windows @ steps / steps.square().sum()
 
 
 def _dct(coefficients: int, bands: int) -> Tensor:

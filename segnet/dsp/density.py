@@ -11,7 +11,7 @@ from torch import Tensor, nn
 from segnet.compiled import compiled
 from segnet.dsp.frames import mask_padding
 from segnet.dsp.short_time import SILENCE
-from segnet.dsp.support import suits_compiled
+from segnet.dsp.support import host_operator, suits_host
 
 MARGIN = 1.5
 """A frame needs so many times the noise's power to have a density. What subtraction leaves of less is chance."""
@@ -34,6 +34,13 @@ class SpectralDensity(nn.Module):
     the last). The first `pause` frames are taken for noise, and give 0. After that, whenever the result's median and
     then mean over `smoothing` frames stays under `threshold` for `pause` frames, the noise becomes the share `keep`
     of itself and the rest of their mean. Digital silence is passed over. That decision has no gradient.
+
+    Args:
+        bands: the ranges of bins.
+        pause: the frames that make one estimate of the noise.
+        keep: the share of the old estimate that stays in the new one.
+        smoothing: the width in frames of the median and of the mean.
+        threshold: the smoothed density under which a frame is noise.
     """
 
     takes = "bands"
@@ -58,11 +65,10 @@ class SpectralDensity(nn.Module):
         if state is None:
             bins, recent = power.shape[-1:], (self.smoothing,)
             state = Tracking(*(power.new_zeros(len(power), *shape) for shape in (bins, bins, (), recent, recent)))
-        if suits_compiled(power):
-            state = Tracking(*(part.clone() for part in state))
-            settings = np.array(self.bands), self.pause, float(self.keep), float(self.threshold)
-            found = _track(power.contiguous().numpy(), *settings, *(part.numpy() for part in state))
-            return torch.from_numpy(found), state
+        if suits_host(power):
+            bins = [int(edge) for band in self.bands for edge in band]
+            found, *after = _track_on_host(power, list(state), bins, self.pause, self.keep, self.threshold)
+            return found, Tracking(*after)
         densities = [power.new_zeros(len(power))]
         for spectrum in power.unbind(1):
             density, state = self._step(spectrum, state)
@@ -86,6 +92,22 @@ class SpectralDensity(nn.Module):
         keep = started[:, None].to(spectrum.dtype) * self.keep
         noise = torch.where(due, keep * state.noise + (1 - keep) * pause / self.pause, state.noise)
         return density, Tracking(noise, pause * ~due, count * ~due[:, 0], densities, medians)
+
+
+def _run_compiled(
+    power: Tensor, state: list[Tensor], bands: list[int], pause: int, keep: float, threshold: float
+) -> list[Tensor]:
+    arrays = [part.numpy(force=True).copy() for part in state]
+    spectra, ranges = power.contiguous().numpy(force=True), np.reshape(bands, (-1, 2))
+    found = _track(spectra, ranges, pause, keep, threshold, *arrays)
+    return [torch.from_numpy(array).to(power.device) for array in (found, *arrays)]
+
+
+_track_on_host = host_operator(
+    "noise_tracking",
+    _run_compiled,
+    lambda power, state, *_: [power.new_empty(power.shape[:2]), *map(torch.empty_like, state)],
+)
 
 
 @compiled

@@ -7,7 +7,8 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from segnet.dsp.frames import extend_edges, frame_count, mask_padding, remove_offset
+from segnet.dsp.frames import extend_edges, frame_count, mask_padding_, remove_offset
+from segnet.dsp.support import full_precision
 
 PAPER_BANDS = ((0, 400), (800, 1500), (1200, 2000), (2000, 3500), (3500, 5000), (5000, 8000))
 """The bands of Lin and Wang, in hertz."""
@@ -17,9 +18,15 @@ class BandEnvelopes(nn.Module):
     """Band-pass, take the Hilbert magnitude, and low-pass: (batch, samples) to (batch, bands, frames).
 
     One complex filter for each band does the band-pass and the Hilbert transform at once, and it is evaluated every
-    `hop` samples. The filters are `width` seconds long and symmetric, so they delay nothing, and they pass no DC. The
-    low-pass is a Gaussian that is 3 dB down at `cutoff` hertz; None leaves it out. With `trainable`, the band edges
-    are parameters.
+    `hop` samples. The filters are symmetric, so they delay nothing, and they pass no DC.
+
+    Args:
+        bands: the lower and upper edge of each band, in hertz.
+        sample_rate: that of the waveforms, in hertz.
+        hop: the frame shift, in samples.
+        cutoff: the low-pass is a Gaussian that is 3 dB down at so many hertz. None leaves it out.
+        width: the length of the band filters, in seconds.
+        trainable: whether the band edges are parameters.
     """
 
     edges: Tensor
@@ -66,13 +73,14 @@ class BandEnvelopes(nn.Module):
         frames, counts = frame_count(waveforms.shape[-1], self.hop), frame_count(lengths, self.hop)
         if frames == 0:
             return waveforms.new_zeros(len(waveforms), len(self.edges), 0), counts
-        real, imaginary = self._filter(remove_offset(waveforms, lengths), frames).chunk(2, dim=1)
-        envelopes = (real * real + imaginary * imaginary + 1e-20).sqrt()  # the constant keeps the gradient finite at 0
-        if self.smoother is not None:
-            radius, bands = len(self.smoother) // 2, len(self.edges)
-            envelopes = extend_edges(envelopes, counts, radius, radius)
-            envelopes = functional.conv1d(envelopes, self.smoother.expand(bands, 1, -1), groups=bands)
-        return mask_padding(envelopes, counts), counts
+        with full_precision(waveforms):
+            real, imaginary = self._filter(remove_offset(waveforms, lengths), frames).chunk(2, dim=1)
+            envelopes = (real * real).addcmul_(imaginary, imaginary).add_(1e-20).sqrt_()  # a finite gradient at 0
+            if self.smoother is not None:
+                radius, bands = len(self.smoother) // 2, len(self.edges)
+                envelopes = extend_edges(envelopes, counts, radius, radius)
+                envelopes = functional.conv1d(envelopes, self.smoother.expand(bands, 1, -1), groups=bands)
+        return mask_padding_(envelopes, counts), counts
 
     def _filter(self, waveforms: Tensor, frames: int) -> Tensor:
         # The samples of each hop become channels: many times faster than a strided convolution over one channel.

@@ -8,7 +8,12 @@ from segnet.dsp.support import add_setting
 
 
 class PreEmphasis(nn.Module):
-    """y[n] = x[n] − coefficient · x[n − 1], for waveforms (batch, samples)."""
+    """y[n] = x[n] − coefficient · x[n − 1], for waveforms (batch, samples).
+
+    Args:
+        coefficient: from 0, which changes nothing, to 1, which gives the first difference.
+        trainable: whether `coefficient` is a parameter.
+    """
 
     coefficient: Tensor
 
@@ -25,6 +30,9 @@ class MedianFilter(nn.Module):
     """The median of `radius` frames to either side, for contours (batch, ..., frames).
 
     The gradient goes to the frame that is the median.
+
+    Args:
+        radius: in frames. With 0 the contour stays as it is.
     """
 
     takes = "contour"

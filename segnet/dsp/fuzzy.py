@@ -9,7 +9,7 @@ from torch import Tensor, nn
 
 from segnet.compiled import compiled
 from segnet.dsp.frames import mask_padding
-from segnet.dsp.support import add_setting, suits_compiled
+from segnet.dsp.support import add_setting, host_operator, suits_host
 
 SIZES = 3
 """Small, medium and large: the sets on each side of zero. The set at zero moves nothing."""
@@ -23,6 +23,12 @@ class FuzzySmoother(nn.Module):
     `saturate`, a difference beyond the outermost centre counts as on it; without, a steep fall strands the output.
 
     The gradient passes through the median memberships and the centres. The count of members has none.
+
+    Args:
+        width: the width of each fuzzy set, in the contour's units.
+        inputs: how many of the latest frames the rules look at.
+        saturate: whether a difference beyond the outermost set counts as in it.
+        trainable: whether `width` is a parameter.
     """
 
     takes = "contour"
@@ -39,9 +45,8 @@ class FuzzySmoother(nn.Module):
     def forward(self, x: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
         spacing = self.width / 2
         padded = nn.functional.pad(mask_padding(x, lengths) / spacing, (self.inputs - 1, 0))
-        if suits_compiled(x, self.width):
-            most = self.most.double().numpy()
-            y = torch.from_numpy(_follow(padded.numpy(), lengths.numpy(), most, float(self.bound)))
+        if suits_host(x, self.width):
+            y = _follow_on_host(padded, lengths, self.most, float(self.bound))
         else:
             y = self._follow(padded)
         return mask_padding(y * spacing, lengths), lengths
@@ -57,6 +62,16 @@ class FuzzySmoother(nn.Module):
             median = members.gather(-1, torch.stack([(count - 1).clamp(min=0), count], dim=-1) // 2).mean(-1)
             values.append(values[-1] + (centres * median * self.most[count]).sum(-1))
         return torch.stack(values, dim=-1)[:, 1:]
+
+
+def _run_compiled(x: Tensor, lengths: Tensor, most: Tensor, bound: float) -> Tensor:
+    y = _follow(x.numpy(force=True), lengths.numpy(force=True), most.numpy(force=True).astype(np.float64), bound)
+    return torch.from_numpy(y).to(x.device)
+
+
+_follow_on_host = host_operator(
+    "fuzzy_smoothing", _run_compiled, lambda x, _, most, bound: x.new_empty(len(x), x.shape[1] - len(most) + 2)
+)
 
 
 @compiled

@@ -16,6 +16,10 @@ class MinimumPhaseDelay(nn.Module):
     signal. The window is the whole length over `scale`, so ripples shorter than 2 · `scale` frames are lost. Its
     product is done as a convolution of the contour, cut off at `radius` frames, so that a recording of any length gives
     the same values. The delay is in units of the window's length, and peaks where the contour does.
+
+    Args:
+        scale: the paper's window scale factor. A larger one smooths more.
+        radius: how many frames to either side can change a value.
     """
 
     takes = "contour"

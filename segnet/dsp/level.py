@@ -4,30 +4,40 @@ import torch
 from torch import Tensor, nn
 
 from segnet.dsp.frames import mask_padding
-from segnet.dsp.sliding import sliding_max, sliding_min
+from segnet.dsp.sliding import Radius, sliding_max, sliding_min
 
 
-def speech_level(x: Tensor, lengths: Tensor, radius: int, sustain: int) -> Tensor:
+def speech_level(x: Tensor, lengths: Tensor, radius: Radius, sustain: int) -> Tensor:
     """Return the highest value within `radius` frames that lasts `sustain` frames to either side, as no click does."""
     return sliding_max(sliding_min(x, lengths, sustain), lengths, radius)
 
 
-def background_level(x: Tensor, lengths: Tensor, radius: int, sustain: int, silent: float) -> Tensor:
-    """Return the lowest value within `radius` frames that is not exceeded for `sustain` frames to either side.
+def noise_floor(smoothed: Tensor, heard: Tensor, lengths: Tensor, radius: Radius, otherwise: Tensor | float) -> Tensor:
+    """Return the lowest value of the `heard` frames within `radius` frames, or `otherwise` where there are none."""
+    ceiling = torch.finfo(smoothed.dtype).max / 2
+    lowest = sliding_min(torch.where(heard, smoothed, ceiling), lengths, radius)
+    return torch.where(lowest < ceiling, lowest, otherwise)
 
-    Values below `silent` are digital silence, which says nothing of the background: they are passed over, and so are
-    their neighbours. Where there is nothing else, the result is `silent`.
-    """
-    ceiling = torch.finfo(x.dtype).max / 2
-    usable = sliding_min(x, lengths, sustain) >= silent
-    lowest = sliding_min(torch.where(usable, sliding_max(x, lengths, sustain), ceiling), lengths, radius)
-    return torch.where(lowest < ceiling, lowest, silent)
+
+def is_heard(x: Tensor, lengths: Tensor, margin: int, silent: float) -> Tensor:
+    """Mark the frames with no value below `silent` within `margin` frames. Digital silence tells nothing of noise."""
+    return sliding_min(x, lengths, margin) >= silent
+
+
+def background_level(x: Tensor, lengths: Tensor, radius: int, sustain: int, silent: float) -> Tensor:
+    """Return the `noise_floor` of the values that are not exceeded for `sustain` frames to either side."""
+    return noise_floor(sliding_max(x, lengths, sustain), is_heard(x, lengths, sustain, silent), lengths, radius, silent)
 
 
 class LevelEnvelopes(nn.Module):
     """Envelopes (batch, bands, frames) as shares of the nearby speech's level, plus a floor `depth` decibels down.
 
-    The result does not depend on the recording's gain. `frame_rate` is in hertz, and `radius` in seconds.
+    The result does not depend on the recording's gain.
+
+    Args:
+        frame_rate: that of the envelopes, in hertz.
+        radius: the speech level and the background are taken within so many seconds to either side.
+        depth: how far the floor lies below the speech level, in decibels.
     """
 
     takes = "bands"

@@ -2,12 +2,15 @@
 
 import math
 
+import numpy as np
 import torch
+from numpy.typing import NDArray
 from torch import Tensor, nn
 
+from segnet.compiled import compiled
 from segnet.dsp.frames import frame_count, mask_padding_, remove_offset, split_frames
 from segnet.dsp.level import speech_level
-from segnet.dsp.support import full_precision, runs_on_cpu
+from segnet.dsp.support import full_precision, repays_compiling, runs_on_cpu
 
 CACHED_SAMPLES = 2**17
 """A CPU transforms frames in blocks of about this size, which stay in its cache."""
@@ -64,15 +67,35 @@ class MelPower(nn.Module):
             return waveforms.new_zeros(len(waveforms), len(self.filters), 0), counts
         frames = split_frames(waveforms, len(self.window), self.hop)
         parts = frames.split(CACHED_SAMPLES // frames[:, 0].numel() + 1, dim=1) if runs_on_cpu(frames) else [frames]
+        is_large = repays_compiling(waveforms, values=frames.shape[0] * frames.shape[1] * len(self.filters))
         with full_precision(waveforms):
-            powers = torch.cat([self._powers(part) for part in parts], dim=-1)
+            powers = torch.cat([self._powers(part, is_large) for part in parts], dim=-1)
         return mask_padding_(powers, counts), counts
 
-    def _powers(self, frames: Tensor) -> Tensor:
-        spectra = torch.view_as_real(torch.fft.rfft(frames * self.window))[:, :, : self.filters.shape[1]]
-        real, imaginary = spectra.square().unbind(-1)
-        powers = self.filters @ (real + imaginary).flatten(0, 1).T
+    def _powers(self, frames: Tensor, is_large: bool = False) -> Tensor:
+        spectra = torch.view_as_real(torch.fft.rfft(frames * self.window)).flatten(0, 1)
+        if is_large:
+            powers = torch.from_numpy(_band_powers(spectra.flatten(1).contiguous().numpy(), self.filters.numpy()))
+        else:
+            real, imaginary = spectra[:, : self.filters.shape[1]].square().unbind(-1)
+            powers = self.filters @ (real + imaginary).T
         return powers.unflatten(1, frames.shape[:2]).transpose(0, 1)
+
+
+@compiled
+def _band_powers(spectra: NDArray, filters: NDArray) -> NDArray:
+    """Apply the filters, which are mostly zeros, to the powers of `spectra` (frames, real and imaginary in turn)."""
+    bands, bins = filters.shape
+    squares, powers = np.empty((bins, len(spectra) | 1), spectra.dtype), np.zeros((bands, len(spectra)), spectra.dtype)
+    for frame, spectrum in enumerate(spectra):
+        for n in range(bins):
+            squares[n, frame] = spectrum[2 * n] * spectrum[2 * n] + spectrum[2 * n + 1] * spectrum[2 * n + 1]
+    for band, n in np.ndindex(bands, bins):
+        if filters[band, n] != 0:
+            total, square, weight = powers[band], squares[n], filters[band, n]
+            for frame in range(len(total)):
+                total[frame] += weight * square[frame]
+    return powers
 
 
 class LocalLogNorm(nn.Module):

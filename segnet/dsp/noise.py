@@ -8,18 +8,16 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor, nn
 
-from segnet.dsp.frames import length_mask, mask_padding
+from segnet.dsp.frames import mask_padding
+from segnet.dsp.level import is_heard, noise_floor, speech_level
 from segnet.dsp.short_time import SILENCE
-from segnet.dsp.sliding import sliding_max, sliding_mean
-from segnet.dsp.support import suits_compiled
+from segnet.dsp.sliding import sliding_max, sliding_mean, sliding_min
 
 FAINTEST = 2**-16
 """Sound that never passes this amplitude is not speech: it is within the rounding of 16-bit audio."""
 
 CLICK = 0.04
 """Seconds. A sound shorter than this does not set the level of the speech around it."""
-
-_HUGE = 1e30
 
 
 class NoiseFloor(nn.Module):
@@ -28,6 +26,11 @@ class NoiseFloor(nn.Module):
     The contour is averaged over `radius` frames to either side. Of the windows of `memory` frames that hold a frame,
     the one with the highest minimum gives its floor, so a step in the noise is followed at once if `lookahead`
     allows, and a recording need not begin in silence. Digital silence says nothing about the noise and is passed over.
+
+    Args:
+        memory: the frames in a window. It should be longer than speech goes on without a pause.
+        lookahead: how many frames after a frame its windows may reach.
+        radius: the frames to either side that the contour is averaged over.
     """
 
     takes = "contour"
@@ -37,19 +40,21 @@ class NoiseFloor(nn.Module):
         self.memory, self.lookahead, self.radius = memory, lookahead, radius
 
     def forward(self, power: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
-        inside, smooth = length_mask(power, lengths), sliding_mean(power, lengths, self.radius)
-        edge, ahead = self.radius + 1, min(self.lookahead, self.memory)
-        heard = inside & (_window_min(torch.where(inside, power, _HUGE), edge, edge, _HUGE) > SILENCE)
-        minima = _window_min(smooth * heard, self.memory, 0, outside=0.0)  # 0 unless the whole window is heard
-        lowest = _window_min(torch.where(heard, smooth, _HUGE), self.memory, ahead, _HUGE)
-        floor = torch.maximum(_window_max(minima, 0, ahead, outside=0.0), lowest)
-        return torch.where(floor < _HUGE, floor, smooth).clamp(min=SILENCE) * inside, lengths
+        smoothed, heard = sliding_mean(power, lengths, self.radius), is_heard(power, lengths, self.radius + 1, SILENCE)
+        ahead = min(self.lookahead, self.memory)
+        lowest = noise_floor(smoothed, heard, lengths, (self.memory, ahead), otherwise=smoothed)
+        minima = sliding_min(smoothed * heard, lengths, (self.memory, 0), outside=0.0)  # 0 unless all of it is heard
+        floor = torch.maximum(sliding_max(minima, lengths, (0, ahead)), lowest)
+        return mask_padding(floor.clamp(min=SILENCE), lengths), lengths
 
 
 class RunningPeak(nn.Module):
-    """The top of a contour (batch, ..., frames), from `memory` frames back to `lookahead` on.
+    """The level of the nearby speech in a contour (batch, ..., frames): its highest value within a window.
 
-    A level counts only if it is held for `radius` frames to either side, which a click is not.
+    Args:
+        memory: how many frames the window reaches back.
+        lookahead: how many frames it reaches ahead.
+        radius: a level counts only if it lasts so many frames to either side, which a click does not.
     """
 
     takes = "contour"
@@ -59,16 +64,19 @@ class RunningPeak(nn.Module):
         self.memory, self.lookahead, self.radius = memory, lookahead, radius
 
     def forward(self, x: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
-        inside = length_mask(x, lengths)
-        held = _window_min(torch.where(inside, x, _HUGE), self.radius, self.radius, _HUGE) * inside
-        return _window_max(held, self.memory, self.lookahead, outside=0.0) * inside, lengths
+        return speech_level(x, lengths, (self.memory, self.lookahead), self.radius), lengths
 
 
 class Thresholds(nn.Module):
     """Thresholds (batch, thresholds, frames) for an amplitude contour (batch, frames), after Rabiner and Sambur.
 
-    Each is given as (times the noise, share of the way from the noise up to the running `peak`): it is the sum of the
-    two, but at most `limit` times the first. `noise` is an amplitude like the contour, or a number.
+    The `noise` that `forward` takes is an amplitude like the contour, or a number.
+
+    Args:
+        terms: for each threshold, a multiple of the noise and a share of the way from the noise up to the peak.
+            The threshold is the sum of the two.
+        limit: a threshold is at most so many times its first term.
+        peak: what measures the peak. By default it is `RunningPeak()`.
     """
 
     takes = "contour"
@@ -91,22 +99,3 @@ class Thresholds(nn.Module):
 def amplitude(power: Tensor) -> Tensor:
     """Return the square root of a power, with a finite gradient at zero."""
     return (power + SILENCE**2).sqrt()
-
-
-def _window_max(x: Tensor, before: int, after: int, outside: float) -> Tensor:
-    """Return the largest value from `before` frames back to `after` on, with `outside` beyond the tensor's ends."""
-    frames, radius = x.shape[-1], (before + after) // 2
-    if suits_compiled(x):
-        from scipy.ndimage import maximum_filter1d  # slow to import, and the default method does without
-
-        size = before + after + 1
-        return torch.from_numpy(
-            maximum_filter1d(x.detach().numpy(), size, -1, None, "constant", outside, before - size // 2)
-        )
-    padded = nn.functional.pad(x, (before, after), value=outside)
-    y = sliding_max(padded, torch.full((len(x),), padded.shape[-1], device=x.device), radius)
-    return torch.maximum(y.narrow(-1, radius, frames), y.narrow(-1, before + after - radius, frames))
-
-
-def _window_min(x: Tensor, before: int, after: int, outside: float) -> Tensor:
-    return -_window_max(-x, before, after, -outside)

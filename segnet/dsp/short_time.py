@@ -64,9 +64,13 @@ class _FrameMeasure(nn.Module):
 class ShortTimeEnergy(_FrameMeasure):
     """The energy of each frame, (batch, frames), as the power of a steady signal that has it.
 
-    `kind` says what is averaged: the `square` of the samples, their `absolute` value, or the `log` of their square.
-    The last two heed loud samples less. Within the frame, each sample first loses `emphasis` times the one `lag`
-    before it. That weakens hum, and with a lag of a few samples it spares the vowels.
+    Args:
+        width: the frame length, in samples.
+        hop: the frame shift, in samples.
+        kind: what is averaged: the `square` of the samples, their `absolute` value, or the `log` of their square.
+            The last two give less weight to loud samples.
+        emphasis: within the frame, each sample first loses this share of an earlier one, which weakens hum.
+        lag: how many samples earlier that one is. A lag of a few samples spares the vowels.
     """
 
     KINDS = ("square", "absolute", "log")
@@ -93,7 +97,12 @@ class ShortTimeEnergy(_FrameMeasure):
 
 
 class TeagerEnergy(_FrameMeasure):
-    """The mean of x[n]² − x[n + 1] · x[n − 1] in each frame, (batch, frames), and never below zero."""
+    """The mean of x[n]² − x[n + 1] · x[n − 1] in each frame, (batch, frames), and never below zero.
+
+    Args:
+        width: the frame length, in samples.
+        hop: the frame shift, in samples.
+    """
 
     def __init__(self, width: int = 256, hop: int = 64) -> None:
         super().__init__(width, hop)
@@ -106,7 +115,10 @@ class TeagerEnergy(_FrameMeasure):
 class ZeroCrossingRate(_FrameMeasure):
     """The share of each frame's neighbouring samples that differ in sign, (batch, frames).
 
-    A count has no gradient. With `softness` above 0 the sign becomes a tanh, that wide in units of the frame's RMS.
+    Args:
+        width: the frame length, in samples.
+        hop: the frame shift, in samples.
+        softness: a count has no gradient. Above 0, the sign becomes a tanh that wide, in units of the frame's RMS.
     """
 
     def __init__(self, width: int = 256, hop: int = 256, softness: float = 0.0) -> None:
@@ -125,8 +137,12 @@ class ZeroCrossingRate(_FrameMeasure):
 class BandPower(_FrameMeasure):
     """The power in bands of each frame's Hamming-windowed spectrum, (batch, bands, frames).
 
-    A band is a range of bins, (first, one past the last), and by default each bin is a band. Powers are scaled so
-    that those of the whole spectrum add up to about the frame's mean square.
+    Powers are scaled so that those of the whole spectrum add up to about the frame's mean square.
+
+    Args:
+        width: the frame length, in samples.
+        hop: the frame shift, in samples.
+        bands: ranges of bins, (first, one past the last). By default each bin is a band.
     """
 
     window: Tensor

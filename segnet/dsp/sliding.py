@@ -1,5 +1,6 @@
 """Statistics over a sliding window, for contours (batch, ..., frames). A window takes in only its own item's frames.
 
+Each is built from spans that double in width, so it takes a number of steps that is logarithmic in the window's width.
 The gradient of a maximum or minimum goes to the frame that attains it.
 """
 
@@ -9,7 +10,7 @@ from typing import TypeAlias
 import torch
 from torch import Tensor
 
-from segnet.dsp.frames import length_mask, mask_padding_, pad_items
+from segnet.dsp.frames import mask_padding_, pad_items
 
 Radius: TypeAlias = int | tuple[int, int]
 """The frames that a window takes in on each side of its own, or a pair: those before it and those after it."""
@@ -25,10 +26,16 @@ def sliding_min(x: Tensor, lengths: Tensor, radius: Radius, outside: float | Non
     return _sliding_extreme(x, lengths, radius, torch.minimum, torch.finfo(x.dtype).max if outside is None else outside)
 
 
+def sliding_mean(x: Tensor, lengths: Tensor, radius: int) -> Tensor:
+    """Return the mean of each window, which reaches `radius` frames to either side."""
+    frames = torch.arange(x.shape[-1], device=x.device)
+    counts = torch.minimum(frames + radius + 1, lengths.view(-1, *[1] * (x.ndim - 1))) - (frames - radius).clamp(min=0)
+    return mask_padding_(_sliding_sum(x, lengths, radius) / counts.clamp(min=1).to(x.dtype), lengths)
+
+
 def _sliding_extreme(
     x: Tensor, lengths: Tensor, radius: Radius, choose: Callable[[Tensor, Tensor], Tensor], outside: float
 ) -> Tensor:
-    # Each step doubles the span that is covered, so the number of steps is logarithmic in the window's width.
     before, after = (radius, radius) if isinstance(radius, int) else radius
     y = pad_items(x, lengths, before, after, outside)
     covered, width = 1, before + after + 1
@@ -39,15 +46,8 @@ def _sliding_extreme(
     return mask_padding_(y, lengths)
 
 
-def sliding_mean(x: Tensor, lengths: Tensor, radius: int) -> Tensor:
-    """Return the mean of each window, which reaches `radius` frames to either side."""
-    inside = length_mask(x, lengths).to(x.dtype)
-    counts = _sliding_sum(inside, lengths, radius).clamp(min=1)
-    return mask_padding_(_sliding_sum(x, lengths, radius) / counts, lengths)
-
-
 def _sliding_sum(x: Tensor, lengths: Tensor, radius: int) -> Tensor:
-    # Sums of doubling spans. A difference of running totals would lose a quiet stretch after a loud one to rounding.
+    # A difference of running totals would lose a quiet stretch after a loud one to rounding.
     frames, width = x.shape[-1], 2 * radius + 1
     spans = pad_items(x, lengths, radius, radius)
     total, start = spans[..., :frames], 1

@@ -5,6 +5,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from segnet.dsp.frames import extend_edges, mask_padding
+from segnet.dsp.support import full_precision
 
 TINY = 1e-10
 """Added to an envelope before a division or a logarithm. It is far below the quietest step of 24-bit audio."""
@@ -22,7 +23,11 @@ def _either_side(x: Tensor, lengths: Tensor, radius: int) -> tuple[Tensor, Tenso
 
 
 class RateOfRise(nn.Module):
-    """The slope for each frame of a line fitted over `radius` frames to either side, for (batch, ..., frames)."""
+    """The slope of a line fitted around each frame of (batch, ..., frames). These are also the deltas of MFCCs.
+
+    Args:
+        radius: the line is fitted over so many frames to either side.
+    """
 
     takes = "contour"
 
@@ -37,7 +42,8 @@ class RateOfRise(nn.Module):
         rows = extend_edges(x, lengths, self.radius, self.radius)
         rows = rows.reshape(len(x), -1, rows.shape[-1])
         kernel = (lag / lag.square().sum()).expand(rows.shape[1], 1, -1)
-        return mask_padding(functional.conv1d(rows, kernel, groups=rows.shape[1]).view_as(x), lengths), lengths
+        with full_precision(x):
+            return mask_padding(functional.conv1d(rows, kernel, groups=rows.shape[1]).view_as(x), lengths), lengths
 
 
 class SpectralEntropy(nn.Module):
@@ -51,7 +57,11 @@ class SpectralEntropy(nn.Module):
 
 
 class KLDistance(nn.Module):
-    """The symmetric KL distance between the bands' shares `radius` frames before and after each frame."""
+    """The symmetric KL distance between the bands' shares before and after each frame.
+
+    Args:
+        radius: the shares are taken so many frames before and after.
+    """
 
     takes = "bands"
 
@@ -65,9 +75,10 @@ class KLDistance(nn.Module):
 
 
 class SpectralFlux(nn.Module):
-    """The mean absolute change of the log envelopes, from `radius` frames before each frame to as many after.
+    """The mean absolute change of the log envelopes across each frame. Unlike the KL distance, it sees loudness.
 
-    Unlike the KL distance, it sees a change of loudness.
+    Args:
+        radius: the change is from so many frames before to as many after.
     """
 
     takes = "bands"

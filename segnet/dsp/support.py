@@ -1,9 +1,14 @@
 """Small things that modules have in common."""
 
+from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
+from typing import Any
 
 import torch
 from torch import Tensor, nn
+
+LARGE = 100_000
+"""Below so many values, torch takes less time than Numba needs to start, so one sentence is labelled without it."""
 
 
 def add_setting(module: nn.Module, name: str, value: float, trainable: bool) -> None:
@@ -16,13 +21,39 @@ def add_setting(module: nn.Module, name: str, value: float, trainable: bool) -> 
 
 def runs_on_cpu(x: Tensor) -> bool:
     """Say whether `x` is on the CPU and is not being traced for export, so that code may depend on its size."""
-    return x.is_cpu and not (torch.compiler.is_compiling() or torch.jit.is_tracing())
+    return x.is_cpu and not _is_tracing()
+
+
+def _is_tracing() -> bool:
+    return torch.compiler.is_compiling() or torch.jit.is_tracing()
 
 
 def suits_compiled(x: Tensor, *settings: Tensor) -> bool:
     """Say whether a compiled loop may stand in for torch: on the CPU, in full precision, with no gradient wanted."""
+    return x.is_cpu and suits_host(x, *settings)
+
+
+def repays_compiling(x: Tensor, *settings: Tensor, values: int | None = None) -> bool:
+    """Do as `suits_compiled`, for a step that torch also does well. `values` counts in place of the size of `x`."""
+    return suits_compiled(x, *settings) and (x.numel() if values is None else values) >= LARGE
+
+
+def suits_host(x: Tensor, *settings: Tensor) -> bool:
+    """Do as `suits_compiled` on any device, for a `host_operator`."""
     wants_gradient = torch.is_grad_enabled() and any(tensor.requires_grad for tensor in (x, *settings))
-    return runs_on_cpu(x) and x.dtype in (torch.float32, torch.float64) and not wants_gradient
+    return x.dtype in (torch.float32, torch.float64) and not wants_gradient and not _is_tracing()
+
+
+def host_operator(name: str, function: Callable[..., Any], shapes: Callable[..., Any]) -> Callable[..., Any]:
+    """Make a torch operator of a recursion that copies its tensors to the CPU, and its result back.
+
+    On a GPU that costs one wait, where the same recursion in torch would launch many kernels for every frame.
+    `shapes` takes the same arguments and gives empty results, for tensors that hold no data.
+    """
+    torch.library.define(f"segnet::{name}", torch.library.infer_schema(function, mutates_args=()))
+    torch.library.impl(f"segnet::{name}", "default", function)
+    torch.library.register_fake(f"segnet::{name}", shapes)
+    return getattr(torch.ops.segnet, name)
 
 
 def full_precision(x: Tensor) -> AbstractContextManager:

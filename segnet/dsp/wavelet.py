@@ -21,7 +21,14 @@ class WaveletShrinkage(nn.Module):
     """Soft-threshold the wavelet details of waveforms (batch, samples), which drains voiceless sounds.
 
     For n = `window` samples, the threshold is `scale` · √(2 ln(n log₂ n)) times the peak amplitude of the n samples
-    around. `levels` goes up to 6. The gradient reaches `scale` through the details that pass the threshold.
+    around. The gradient reaches `scale` through the details that pass the threshold.
+
+    Args:
+        wavelet: the name of an orthogonal wavelet of PyWavelets.
+        levels: the depth of the decomposition, from 1 to 6.
+        scale: multiplies the threshold. With 0 the waveform stays as it is.
+        window: in samples.
+        trainable: whether `scale` is a parameter.
     """
 
     analysis: Tensor
