@@ -1,8 +1,8 @@
 """What holds for every module that `segnet.dsp` exports and every method in configs/method. Both are discovered."""
 
 import copy
-import functools
 import importlib
+import inspect
 import pkgutil
 from itertools import pairwise
 
@@ -11,70 +11,18 @@ import pytest
 import torch
 from torch import nn
 from torch._subclasses.fake_tensor import FakeTensorMode
+from torch.utils._python_dispatch import TorchDispatchMode
 
-from segnet import corpora, dsp, io
+from segnet import dsp
 from segnet.dsp import pad_batch
 from segnet.methods.base import Method
-from segnet.methods.registry import build_method, method_class, method_config, method_names
+from segnet.models.tcn import Convolution
+from tests.stages import BLIND, METHODS, MODULES, build, example, run, sentence
 
-MODULES = [name for name in dsp.__all__ if isinstance(getattr(dsp, name), type)]
-METHODS = method_names()
-BLIND = [name for name in METHODS if method_class(method_config(name)).can("decode")]
+COUNTS = ("ZeroCrossingRate", "crossings", "candidate")
+"""The outputs that count or mark something, and so have no gradient."""
 every_stage = pytest.mark.parametrize("name", MODULES + METHODS)
 every_blind_method = pytest.mark.parametrize("name", BLIND)
-
-
-@functools.cache
-def build(name):
-    if name in MODULES:
-        return getattr(dsp, name)().eval()
-    return build_method(name, **{"encoder": tiny_encoder()} if "encoder" in method_config(name) else {})
-
-
-def tiny_encoder():
-    """The bundled head's encoder, with its real width and depth but hardly any weights, and nothing to download."""
-    transformers = pytest.importorskip("transformers")
-    from segnet.models.encoder import FrozenEncoder
-    from segnet.models.weights import load_weights
-
-    layers = load_weights("wav2vec2").config["encoder"]["layers"]
-    sizes = {
-        "num_hidden_layers": max(layers),
-        "intermediate_size": 8,
-        "conv_dim": [8] * 7,
-        "num_conv_pos_embeddings": 4,
-    }
-    torch.manual_seed(0)
-    model = transformers.Wav2Vec2Model(transformers.Wav2Vec2Config(**sizes))
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(transformers.AutoModel, "from_pretrained", lambda *args, **kwargs: model)
-        return FrozenEncoder("tiny", layers)
-
-
-@functools.cache
-def sentence(rate):
-    """Synthetic speech over a little noise, which keeps ties out of maxima and medians."""
-    speech = torch.from_numpy(io.read_audio(corpora.demo().utterances[0].recording, rate))
-    return speech + 1e-3 * torch.randn(len(speech), generator=torch.Generator().manual_seed(0))
-
-
-def example(stage, share):
-    """Return one input of the kind that a stage takes: `share` of a second of speech, or of 200 frames."""
-    takes = getattr(stage, "takes", "waveform")
-    if takes == "waveform":
-        rate = getattr(stage, "sample_rate", 16_000)
-        return sentence(rate)[rate // 10 :][: int(share * rate)].clone()
-    frames = int(share * 200)
-    generator = torch.Generator().manual_seed(frames)
-    bands = (0.3 * torch.randn(6, frames, generator=generator)).cumsum(-1).sigmoid() + 0.01
-    bands *= 0.55 - 0.5 * torch.cos(torch.arange(frames) / 9)  # swells, from a quiet start
-    return bands if takes == "bands" else bands[0].clone()
-
-
-def run(stage, x, lengths):
-    """Return a stage's outputs by name, with their lengths."""
-    y, lengths = stage(x, lengths)
-    return y if isinstance(y, dict) else {"output": y}, lengths
 
 
 def assert_alike(actual, expected, tolerance, outliers=0.0, rounding=1e-12):
@@ -85,9 +33,9 @@ def assert_alike(actual, expected, tolerance, outliers=0.0, rounding=1e-12):
         assert wrong.float().mean() <= outliers, f"{wrong.sum()} of {wrong.numel()} values differ"
 
 
-def annotate(method, waveform):
+def annotate(method, waveform, forward=None):
     with torch.no_grad():
-        curves, _ = method(*pad_batch([waveform]))
+        curves, _ = (forward or method.forward_for_decode)(*pad_batch([waveform]))
     return method.decode({key: curve[0].numpy() for key, curve in curves.items()}, len(waveform) / method.sample_rate)
 
 
@@ -97,6 +45,15 @@ def test_every_module_of_the_package_is_exported():
     assert {each.__name__ for each in classes if issubclass(each, nn.Module) and each.__name__[0] != "_"} == set(
         MODULES
     )
+
+
+@pytest.mark.parametrize("name", MODULES)
+def test_every_argument_has_a_default_and_is_explained(name):
+    module = getattr(dsp, name)
+    arguments = inspect.signature(module).parameters.values() if module.__init__ is not nn.Module.__init__ else []
+    assert [
+        each.name for each in arguments if each.default is each.empty or f" {each.name}: " not in module.__doc__
+    ] == []
 
 
 @every_stage
@@ -149,30 +106,69 @@ def test_values_and_gradients_are_finite_for_speech_zeros_and_padding(name):
     x, lengths = pad_batch([speech, torch.zeros_like(speech), example(stage, 0.2), speech[..., :0]])
     curves, _ = run(stage, x.requires_grad_(), lengths)
     assert all(curve.isfinite().all() for curve in curves.values())
-    if name == "ZeroCrossingRate":  # a count, unless it is given a softness
-        return
-    total = sum((curve * torch.linspace(1, 2, curve.shape[-1])).sum() for curve in curves.values())
-    gradient, *learnt = torch.autograd.grad(
-        total, [x, *(p for p in stage.parameters() if p.requires_grad)], allow_unused=True
-    )
-    assert all(each.isfinite().all() for each in (gradient, *learnt) if each is not None)
-    assert gradient[0].any()
-    assert not gradient[2, ..., lengths[2] :].any(), "the padding has a gradient"
+    learnt = [each for each in stage.parameters() if each.requires_grad]
+    for key, curve in curves.items():
+        total = (curve * torch.linspace(1, 2, curve.shape[-1])).sum()
+        found = (
+            torch.autograd.grad(total, [x, *learnt], allow_unused=True, retain_graph=True) if total.grad_fn else [None]
+        )
+        gradient = torch.zeros_like(x) if found[0] is None else found[0]
+        assert all(each.isfinite().all() for each in found if each is not None), key
+        is_constant = curve[0].min() == curve[0].max()  # as a fixed threshold is
+        assert gradient[0].any() or is_constant or name in COUNTS or key in COUNTS, f"{key} has no gradient"
+        assert not gradient[2, ..., lengths[2] :].any(), f"the padding has a gradient from {key}"
+
+
+class Launches(TorchDispatchMode):
+    """Counts the kernels that a GPU would run, and the times that the host would wait for it."""
+
+    kernels = waits = 0
+
+    def __torch_dispatch__(self, operator, types, args=(), kwargs=None):
+        result = operator(*args, **kwargs or {})
+        if isinstance(result, torch.Tensor | tuple | list) and not operator.is_view:
+            from_gpu = any(isinstance(each, torch.Tensor) and each.is_cuda for each in args)
+            self.kernels += 1
+            self.waits += operator.namespace == "segnet" or (from_gpu and getattr(result, "is_cpu", False))
+        return result
 
 
 @every_stage
 @torch.no_grad()
-def test_nothing_is_left_on_the_cpu_or_read_by_the_host(name):
+def test_a_minute_on_a_gpu_takes_few_kernels_and_waits_only_for_a_recursion(name):
     stage = build(name)
-    if hasattr(stage, "encoder"):
-        pytest.skip("the pretrained encoder takes one item at a time, by its length")
-    shape = example(stage, 0.04).shape
-    with FakeTensorMode():
+    *channels, frames = example(stage, 1.0).shape
+    with FakeTensorMode():  # which raises if the host reads a value, or a tensor is left on the CPU
         tensors = (*stage.named_parameters(), *stage.named_buffers())
         state = {key: torch.empty(value.shape, dtype=value.dtype, device="cuda") for key, value in tensors}
-        inputs = torch.empty(2, *shape, device="cuda"), torch.empty(2, dtype=torch.int64, device="cuda")
-        curves, counts = run(lambda *args: torch.func.functional_call(stage, state, args), *inputs)
+        inputs = torch.empty(2, *channels, 60 * frames, device="cuda"), torch.empty(2, dtype=torch.int64, device="cuda")
+        with Launches() as launches:
+            curves, counts = run(lambda *args: torch.func.functional_call(stage, state, args), *inputs)
     assert all(tensor.device.type == "cuda" for tensor in (*curves.values(), counts))
+    assert 0 < launches.kernels < 700
+    assert launches.waits == sum(isinstance(part, dsp.FuzzySmoother | dsp.SpectralDensity) for part in stage.modules())
+
+
+@pytest.mark.parametrize("name", ["FuzzySmoother", "SpectralDensity"])
+def test_a_recursion_that_needs_a_gradient_stays_on_its_device(name):
+    stage = copy.deepcopy(build(name)).to("meta")
+    x, lengths = (each.to("meta") for each in pad_batch([example(stage, 0.02)]))
+    with Launches() as launches:
+        y, _ = stage(x.requires_grad_(), lengths)
+    assert y.is_meta and y.requires_grad and launches.waits == 0
+
+
+@every_stage
+@torch.no_grad()
+def test_half_precision_changes_nothing_but_a_convolutional_network(name):
+    stage = build(name)
+    x, lengths = pad_batch([example(stage, 0.25)])
+    with torch.autocast("cpu", torch.float16):
+        half, _ = run(stage, x, lengths)
+    has_network = any(isinstance(part, Convolution) for part in stage.modules())
+    for key, curve in run(stage, x, lengths)[0].items():
+        assert half[key].dtype == torch.float32
+        assert_alike(half[key], curve, 0.02 if has_network else 1e-6)
 
 
 @every_stage
@@ -212,6 +208,16 @@ def test_no_speech_gives_empty_tiers(name, kind):
     annotation = annotate(method, waveform)
     assert list(annotation) == list(method.tiers)
     assert not any(annotation.interval_tiers)
+
+
+@every_blind_method
+def test_leaving_out_what_the_decoder_does_not_read_changes_no_tier(name):
+    method = build(name)
+    speech = example(method, 1.0)
+    spared, whole = annotate(method, speech), annotate(method, speech, method.forward)
+    for tier in whole.interval_tiers:
+        assert spared[tier.name].labels == tier.labels
+        assert spared[tier.name].edges == pytest.approx(tier.edges, abs=1e-6)
 
 
 @every_blind_method

@@ -109,7 +109,8 @@ class Annotator:
                 yield job, error
 
     def _compute(self, batch: list[tuple[Job, Chunk | Exception]], decode: bool) -> list[_Part]:
-        computed = iter(self.batcher.curves([chunk.samples for _, chunk in batch if isinstance(chunk, Chunk)]))
+        waveforms = [chunk.samples for _, chunk in batch if isinstance(chunk, Chunk)]
+        computed = iter(self.batcher.curves(waveforms, decode and all(job.guide is None for job, _ in batch)))
         return [
             self._part(job, chunk, next(computed), decode)
             if isinstance(chunk, Chunk)

@@ -43,15 +43,15 @@ class Batcher:
         if batch:
             yield batch
 
-    def curves(self, waveforms: Sequence[np.ndarray]) -> list[Curves | Exception]:
-        """Return each waveform's curves, or what it raised.
+    def curves(self, waveforms: Sequence[np.ndarray], for_decode: bool = False) -> list[Curves | Exception]:
+        """Return each waveform's curves, or what it raised. With `for_decode`, only those that `decode` needs.
 
         A batch that fails is halved, which finds the item at fault. If memory ran out, later batches are smaller too.
         """
         if not waveforms:
             return []
         try:
-            return [*self._forward(waveforms)]
+            return [*self._forward(waveforms, for_decode)]
         except Exception as error:
             if len(waveforms) == 1:
                 advice = SegnetError(f"out of memory on {self.device}; free some, or lower workers=")
@@ -59,9 +59,9 @@ class Batcher:
             if _is_memory(error):
                 self.max_samples = min(self.max_samples, len(waveforms) * max(map(len, waveforms)) // 2)
         half = len(waveforms) // 2  # outside the handler, whose traceback holds on to the tensors
-        return self.curves(waveforms[:half]) + self.curves(waveforms[half:])
+        return self.curves(waveforms[:half], for_decode) + self.curves(waveforms[half:], for_decode)
 
-    def _forward(self, waveforms: Sequence[np.ndarray]) -> list[Curves]:
+    def _forward(self, waveforms: Sequence[np.ndarray], for_decode: bool) -> list[Curves]:
         """Copy the batch to the device and its curves back without waiting, and then wait once."""
         on_cuda = self.device.type == "cuda"
         lengths = torch.tensor([len(waveform) for waveform in waveforms])
@@ -72,7 +72,7 @@ class Batcher:
         with torch.inference_mode():
             inputs = (tensor.to(self.device, non_blocking=on_cuda) for tensor in (batch, lengths))
             with torch.autocast(self.device.type, self.dtype) if self.dtype != torch.float32 else nullcontext():
-                curves, counts = self.method(*inputs)
+                curves, counts = self.method.forward_for_decode(*inputs) if for_decode else self.method(*inputs)
             curves = {name: _widened(curve).to("cpu", non_blocking=on_cuda) for name, curve in curves.items()}
             frames = counts.tolist()
             if on_cuda:

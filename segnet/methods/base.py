@@ -42,6 +42,10 @@ class Method(nn.Module):
         """Turn waveforms (batch, samples) into curves (batch, [channels,] frames), with each item's frame count."""
         raise NotImplementedError
 
+    def forward_for_decode(self, waveforms: Tensor, lengths: Tensor) -> tuple[dict[str, Tensor], Tensor]:
+        """Do as `forward`. A method may override this to leave out the curves that `decode` does not read."""
+        return self(waveforms, lengths)
+
     def decode(self, curves: Curves, duration: Seconds) -> Annotation:
         """Find the tiers with no transcript."""
         raise NotImplementedError

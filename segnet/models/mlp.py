@@ -8,6 +8,7 @@ from torch import Tensor, nn
 
 from segnet.dsp.candidates import INPUTS, CandidateFeatures
 from segnet.dsp.frames import mask_padding
+from segnet.dsp.support import full_precision, runs_on_cpu
 
 
 class Kind(IntEnum):
@@ -41,8 +42,17 @@ class BoundaryMLP(nn.Module):
         """Turn inputs (..., 30) into logits (..., 9)."""
         return self.layers((inputs - self.mean) / self.deviation)
 
-    def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor, Tensor]:
-        """Return what `CandidateFeatures` gives, log posteriors (batch, 9, cells), and each item's count of cells."""
+    def forward(self, waveforms: Tensor, lengths: Tensor, sparse: bool = False) -> tuple[Tensor, Tensor, Tensor]:
+        """Return what `CandidateFeatures` gives, log posteriors (batch, 9, cells), and each item's count of cells.
+
+        With `sparse`, the posteriors of cells that hold no candidate may be left at zero, which saves a CPU time.
+        """
         described, counts = self.features(waveforms, lengths)
-        logits = self.classify(described[:, 2:].mT).mT.to(described.dtype).contiguous()
+        with full_precision(described):
+            if sparse and runs_on_cpu(described):
+                found = described[:, 0].nonzero(as_tuple=True)
+                posteriors = described.new_zeros(len(described), described.shape[-1], len(Kind))
+                posteriors[found] = self.classify(described[:, 2:].mT[found]).log_softmax(dim=-1)
+                return described, posteriors.mT, counts
+            logits = self.classify(described[:, 2:].mT).mT.contiguous()
         return described, mask_padding(logits.log_softmax(dim=1), counts), counts

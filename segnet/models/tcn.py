@@ -1,7 +1,8 @@
 """A small temporal convolutional network with a head for each thing that segnet finds."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from typing import cast
 
 import torch
 from torch import Tensor, nn
@@ -11,6 +12,7 @@ from segnet.dsp.frames import frame_count, is_full, length_mask, mask_padding
 from segnet.dsp.support import full_precision
 from segnet.models.front_end import FrontEnd
 from segnet.models.heads import BINARY_HEADS, CLASS_HEADS
+from segnet.models.winograd import residual_convolution, suits_winograd
 
 PHONE_STRIDE, PHRASE_STRIDE = 4, 5
 
@@ -42,13 +44,15 @@ class Stack(nn.ModuleList):
         self.dropout = dropout
 
     def forward(self, x: Tensor, mask: Tensor | None) -> Tensor:
+        drops = self.training and self.dropout
+        if len(self) and not drops and suits_winograd(x, *self.parameters()):
+            lengths = [x.shape[1]] * len(x) if mask is None else mask.count_nonzero((1, 2)).tolist()
+            for layer in cast(Iterable[Convolution], self):
+                x = residual_convolution(x, lengths, layer.weight, layer.bias, layer.dilation)
+            return x
         x = _masked(x, mask)
         for convolution in self:
-            y = convolution(_dropout(x, self.dropout) if self.training and self.dropout else x)
-            if torch.is_grad_enabled():
-                x = x + _masked(y.relu(), mask)
-            else:
-                x = (y if mask is None else y.mul_(mask)).relu_().add_(x)
+            x = x + _masked(convolution(_dropout(x, self.dropout) if drops else x).relu(), mask)
         return x
 
 

@@ -42,6 +42,12 @@ class MlpMethod(Method):
         curves = {"candidate": described[:, 0], "offset": described[:, 1], "posteriors": posteriors}
         return curves | {"envelopes": described[:, 2:8], "kl": described[:, 16]}, counts
 
+    def forward_for_decode(self, waveforms: Tensor, lengths: Tensor) -> tuple[dict[str, Tensor], Tensor]:
+        if type(self) is not MlpMethod:  # a subclass may compute or read others
+            return self(waveforms, lengths)
+        described, posteriors, counts = self.network(waveforms, lengths, sparse=True)
+        return {"candidate": described[:, 0], "offset": described[:, 1], "posteriors": posteriors}, counts
+
     def decode(self, curves: Curves, duration: Seconds) -> Annotation:
         phones = find_phones(*self._candidates(curves), duration, self.threshold, self.kind_weight, self.haste)
         return Annotation((phones,), duration)

@@ -74,7 +74,6 @@ class TcnMethod(Method):
         return self.network(waveforms, lengths)
 
     def forward_for_decode(self, waveforms: Tensor, lengths: Tensor) -> tuple[dict[str, Tensor], Tensor]:
-        """Do as `forward`, but give only the curves that `decode` reads."""
         if type(self) is not TcnMethod:  # a subclass may compute or read others
             return self(waveforms, lengths)
         return self.network(waveforms, lengths, heads=("speech", "syllable", self.convention, "manner"))
