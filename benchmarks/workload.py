@@ -20,9 +20,9 @@ from benchmarks.peers import RATE, Peer
 from segnet import io
 from segnet.annotation import Seconds
 from segnet.inference.devices import choose_devices
-from segnet.inference.labeller import Labeller, Task
+from segnet.inference.labeller import FileLabeller, Task
 from segnet.inference.schedule import rough_duration
-from segnet.inference.workers import Workforce
+from segnet.inference.workers import Workers
 from segnet.methods.base import Method
 
 
@@ -98,9 +98,9 @@ class Material:
             recordings, _ = io.find_recordings(folder)
             texts = io.find_transcripts(folder) if align else {}
             tasks = [Task(each, rough_duration(each), texts.get(each.key)) for each in recordings]
-            workforce = Workforce(method, choose_devices(device), cores if device == "cpu" else None)
-            for outcome in workforce.label(
-                Labeller(self.folder(), "", reader=reader), tasks, nullcontext(lambda _: None)
+            workers = Workers(method, choose_devices(device), cores if device == "cpu" else None)
+            for outcome in workers.label(
+                FileLabeller(self.folder(), "", reader=reader), tasks, nullcontext(lambda _: None)
             ):
                 if outcome.error:
                     raise outcome.error

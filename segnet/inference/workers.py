@@ -1,20 +1,20 @@
 """Sharing files among processes, so that every core and every GPU is busy and none is oversubscribed.
 
-A worker takes a group of files from reading to writing, so only names and outcomes pass between processes. A GPU
-has several workers: while one decodes and writes, the batch of another is computed.
+A worker takes a group of files from reading to writing, so only names and outcomes pass between processes. With
+GPUs, the workers send their batches to the main process to be computed: see `serving`.
 """
 
 import gc
 import multiprocessing
 import os
 import signal
+import socket
 import sys
 import threading
-import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from itertools import islice
 from multiprocessing.sharedctypes import Synchronized
@@ -29,13 +29,14 @@ from segnet.inference.batches import Batcher, batch_limit, precision_type
 from segnet.inference.devices import core_count
 from segnet.inference.labeller import FileLabeller, Outcome, Task
 from segnet.inference.schedule import make_groups
+from segnet.inference.serving import RemoteBatcher, portable, serve, socket_pairs
 from segnet.methods.base import Method
 
 CAN_FORK = sys.platform == "linux"
-WORKERS_PER_GPU = 4  # each holds its own CUDA context
 MAX_THREADS = 4  # beyond this, the threads of one process wait for the interpreter
 BATCHES_PER_GROUP = 8
 MIN_AUDIO_PER_WORKER: Seconds = 60.0
+MIN_AUDIO_PER_GPU_WORKER: Seconds = 600.0
 
 Advance = Callable[[Seconds], None]
 Finished = tuple[list[Outcome], list[tuple[str, type[Warning]]]]
@@ -43,7 +44,7 @@ Finished = tuple[list[Outcome], list[tuple[str, type[Warning]]]]
 
 @dataclass(frozen=True)
 class Workers:
-    """A method and the hardware to run it on. `cores` is by default all of them, or a few for each GPU."""
+    """A method and the hardware to run it on. `cores` is by default all of them."""
 
     method: Method
     devices: list[torch.device]
@@ -51,31 +52,38 @@ class Workers:
     precision: str = "float32"
     batch_seconds: Seconds | None = None
 
+    @property
+    def on_gpus(self) -> bool:
+        return self.devices[0].type != "cpu"
+
+    @property
+    def batch_limit(self) -> Seconds:
+        return batch_limit(self.devices[0], self.batch_seconds)
+
     def label(
         self, labeller: FileLabeller, tasks: list[Task], progress: AbstractContextManager[Advance]
     ) -> Iterator[Outcome]:
         """Yield each task's outcome as it is known. `progress` is entered once the workers have started."""
         precision_type(self.precision)
-        on_cpu = self.devices[0].type == "cpu"
-        cores = self.cores or (core_count() if on_cpu else min(core_count(), WORKERS_PER_GPU * len(self.devices)))
-        audio = sum(task.rough_duration for task in tasks)
-        processes = max(1, min(cores, len(tasks), self.cores or int(audio / MIN_AUDIO_PER_WORKER)))
+        cores, audio = self.cores or core_count(), sum(task.rough_duration for task in tasks)
+        least = MIN_AUDIO_PER_GPU_WORKER if self.on_gpus else MIN_AUDIO_PER_WORKER
+        processes = max(1, min(cores, len(tasks), self.cores or int(audio / least)))
         threads = min(cores // processes, MAX_THREADS)
-        limit = BATCHES_PER_GROUP * batch_limit(self.devices[0], self.batch_seconds)
-        groups = make_groups(tasks, lambda task: task.rough_duration, processes, limit)
+        groups = make_groups(tasks, lambda task: task.rough_duration, processes, BATCHES_PER_GROUP * self.batch_limit)
         with _one_thread(), _frozen_heap():
             if processes > 1:
                 yield from self._in_processes(labeller, groups, processes, threads, progress)
                 return
-            annotator = self.annotator(0, threads)
+            annotator = self.annotator(threads)
             with progress as advance:
                 for group in groups:
                     yield from labeller.label(group, annotator, advance)
 
-    def annotator(self, worker: int, threads: int) -> Annotator:
-        """Set the method up on the device that is this worker's."""
-        device = self.devices[worker % len(self.devices)]
-        return Annotator(Batcher(self.method, device, self.precision, self.batch_seconds), threads)
+    def annotator(self, threads: int, line: socket.socket | None = None) -> Annotator:
+        """Set the method up on the first device, or to have its batches computed at the other end of `line`."""
+        if line is not None:
+            return Annotator(RemoteBatcher(self.method, line, self.batch_limit), threads)
+        return Annotator(Batcher(self.method, self.devices[0], self.precision, self.batch_seconds), threads)
 
     def _in_processes(
         self,
@@ -85,11 +93,18 @@ class Workers:
         threads: int,
         progress: AbstractContextManager[Advance],
     ) -> Iterator[Outcome]:
-        # A fork starts at once and shares the model's memory, but is unsafe with a GPU and on other systems.
-        context = multiprocessing.get_context("fork" if CAN_FORK and self.devices[0].type == "cpu" else "spawn")
+        # A fork starts at once and shares the model's memory, but is unsafe on other systems. No worker uses a GPU.
+        context = multiprocessing.get_context("fork" if CAN_FORK else "spawn")
         started, done = context.Value("i", 0), context.Value("d", 0.0)
-        with _pool(ProcessPoolExecutor(processes, context, _start, (self, labeller, threads, started, done))) as pool:
+        self.method.cpu()
+        with ExitStack() as stack:
+            ours, theirs = stack.enter_context(socket_pairs(processes if self.on_gpus else 0))
+            serving = stack.enter_context(ExitStack())  # ends after the workers have
+            arguments = self, labeller, threads, theirs, started, done
+            pool = stack.enter_context(_pool(ProcessPoolExecutor(processes, context, _start, arguments)))
             running: set[Future[Finished]] = {pool.submit(_work, group) for group in islice(groups, 2 * processes)}
+            # Only now that the workers are forked may this process start threads and use the GPUs.
+            serving.enter_context(serve(ours, self.method, self.devices, self.precision, self.batch_limit))
             shown = 0.0
             with progress as advance:
                 while running:
@@ -145,14 +160,21 @@ def _frozen_heap() -> Iterator[None]:
 _worker: tuple[FileLabeller, Annotator, Synchronized]  # set in each worker process
 
 
-def _start(workers: Workers, labeller: FileLabeller, threads: int, started: Synchronized, done: Synchronized) -> None:
+def _start(
+    workers: Workers,
+    labeller: FileLabeller,
+    threads: int,
+    lines: list[socket.socket],
+    started: Synchronized,
+    done: Synchronized,
+) -> None:
     global _worker
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent answers Ctrl-C for all
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a cluster's launcher may have set a handler
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with started.get_lock():
         number, started.value = started.value, started.value + 1
-    _worker = labeller, workers.annotator(number, threads), done
+    _worker = labeller, workers.annotator(threads, lines[number] if lines else None), done
 
 
 def _end_with_parent() -> None:
@@ -169,18 +191,8 @@ def _work(group: list[Task]) -> Finished:
             done.value += seconds
 
     with _one_thread(), warnings.catch_warnings(record=True) as warned:
-        outcomes = [_portable(outcome) for outcome in labeller.label(group, annotator, advance)]
+        outcomes = [
+            replace(outcome, error=portable(outcome.error)) if outcome.error else outcome
+            for outcome in labeller.label(group, annotator, advance)
+        ]
     return outcomes, [(str(each.message), each.category) for each in warned]
-
-
-def _portable(outcome: Outcome) -> Outcome:
-    """Give an outcome an error that is sure to pickle, with the traceback as its note."""
-    if (error := outcome.error) is None:
-        return outcome
-    plain = isinstance(error, SegnetError) or type(error).__module__ == "builtins"
-    portable = error if plain else RuntimeError(f"{type(error).__name__}: {error}")
-    portable.add_note("".join(traceback.format_exception(error)))
-    return replace(outcome, error=portable)
-
-
-Workforce = Workers

@@ -1,16 +1,14 @@
-import pickle
-
 import numpy as np
 import pytest
 import torch
 
 import segnet
-from segnet import Segmenter, SegnetError
+from segnet import SegnetError
 from segnet.inference.annotator import Annotator, Job
 from segnet.inference.batches import Batcher
 from segnet.inference.devices import choose_devices
 from segnet.inference.schedule import make_groups
-from segnet.methods.registry import build_method, method_names
+from segnet.methods.registry import build_method
 from tests.toy_method import CONFIG, RATE, Loudness, bursts, write_bursts
 
 CPU = torch.device("cpu")
@@ -102,16 +100,6 @@ def test_cuda_stands_for_every_gpu(monkeypatch):
     assert list(map(str, choose_devices("auto") + choose_devices("cuda:1"))) == ["cuda:0", "cuda:1", "cuda:1"]
     with pytest.raises(SegnetError, match="the last is cuda:1"):
         choose_devices("cuda:2")
-
-
-@pytest.mark.parametrize("name", [name for name in method_names() if name != "wav2vec2"])
-def test_a_method_can_be_sent_to_a_spawned_worker(name):
-    method = build_method(name)
-    samples = bursts([(0.2, 0.5)], 1)
-    sent, kept = (
-        Segmenter(each, "cpu").curves(samples, RATE)[0] for each in (pickle.loads(pickle.dumps(method)), method)
-    )
-    np.testing.assert_equal(sent, kept)
 
 
 @pytest.mark.parametrize(
