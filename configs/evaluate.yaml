@@ -21,6 +21,7 @@ syllable_rule: null  # make the reference's syllables from its phones by maximal
 join_closures: false  # join the reference's closures to their stops, to score phonemic labels against TIMIT's
 inventory: auto  # the reference's phone set: auto, timit, arpabet, ipa, pinyin, russian or a file
 skip: [sa1, sa2]  # stems to leave out; every TIMIT speaker reads these two
+uem: null  # a UEM file, or a folder of them, that lists the parts of each recording to score
 
 # Seconds by which a boundary may miss.
 tolerance:

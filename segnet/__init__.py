@@ -12,10 +12,12 @@ from typing import TYPE_CHECKING, Any
 from segnet.errors import FilesFailedError, SegnetError, SegnetWarning
 
 if TYPE_CHECKING:
-    from segnet import corpora, decode, dsp, evaluation, inference, io, methods, phonetics, training
+    from segnet import align, corpora, decode, dsp, evaluation, inference, io, methods, phonetics, plotting, training
     from segnet.annotation import Annotation, Interval, Point, PointTier, Tier
-    from segnet.evaluation import plot
-    from segnet.inference import Segmenter, infer, load
+    from segnet.corpora import convert, cut, validate
+    from segnet.evaluation import evaluate, stats
+    from segnet.inference import Segmenter, infer, load, prune
+    from segnet.plotting import plot
     from segnet.training import train
 
 __version__ = "0.1.0"
@@ -30,9 +32,13 @@ __all__ = [
     "SegnetError",
     "SegnetWarning",
     "Tier",
+    "align",
+    "convert",
     "corpora",
+    "cut",
     "decode",
     "dsp",
+    "evaluate",
     "evaluation",
     "infer",
     "inference",
@@ -41,15 +47,21 @@ __all__ = [
     "methods",
     "phonetics",
     "plot",
+    "plotting",
+    "prune",
+    "stats",
     "train",
     "training",
+    "validate",
 ]
 
 _HOMES = {
     **dict.fromkeys(("Annotation", "Interval", "Point", "PointTier", "Tier"), "annotation"),
-    **dict.fromkeys(("Segmenter", "infer", "load"), "inference"),
+    **dict.fromkeys(("Segmenter", "infer", "load", "prune"), "inference"),
     "train": "training",
-    "plot": "evaluation",
+    **dict.fromkeys(("convert", "cut", "validate"), "corpora"),
+    **dict.fromkeys(("evaluate", "stats"), "evaluation"),
+    "plot": "plotting",
 }
 
 

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import inf
-from typing import TypeAlias, overload
+from typing import Any, Literal, TypeAlias, overload
 
 from segnet.errors import SegnetError
+from segnet.tier_html import tiers_html
 
 Seconds: TypeAlias = float
 
@@ -107,10 +108,30 @@ class PointTier:
     name: str
     points: tuple[Point, ...] = ()
 
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __iter__(self) -> Iterator[Point]:
+        return iter(self.points)
+
+    def __getitem__(self, index: int) -> Point:
+        return self.points[index]
+
+    @property
+    def times(self) -> list[Seconds]:
+        return [point.time for point in self]
+
+    @property
+    def labels(self) -> list[str]:
+        return [point.label for point in self]
+
 
 @dataclass(frozen=True, slots=True)
 class Annotation:
-    """The tiers of one recording. `annotation["phones"]` is the first interval tier of that name.
+    """The tiers of one recording. `annotation["phones"]` is the first tier of that name.
+
+    A point tier is fetched in the same way, as `annotation["nuclei"]`, unless an interval tier has its name. Iteration
+    and `in` go over the names of the interval tiers only.
 
     An aligner also sets `confidence`, from 0 to 1, that the transcript is this recording's; `doubt`, a sentence that
     says why the file needs checking, if it does; `unknown_words`, those that were in no dictionary; `unsaid_words`,
@@ -129,11 +150,20 @@ class Annotation:
     def interval_tiers(self) -> list[Tier]:
         return [tier for tier in self.tiers if isinstance(tier, Tier)]
 
-    def __getitem__(self, name: str) -> Tier:
-        for tier in self.interval_tiers:
-            if tier.name == name:
-                return tier
-        raise KeyError(f"no interval tier '{name}' among {list(self)}")
+    @property
+    def point_tiers(self) -> list[PointTier]:
+        return [tier for tier in self.tiers if isinstance(tier, PointTier)]
+
+    @overload
+    def __getitem__(self, name: Literal["nuclei"]) -> PointTier: ...  # type: ignore[overload-overlap]
+    @overload
+    def __getitem__(self, name: str) -> Tier: ...
+    def __getitem__(self, name: str) -> Any:
+        for tiers in (self.interval_tiers, self.point_tiers):
+            for tier in tiers:
+                if tier.name == name:
+                    return tier
+        raise KeyError(f"no tier '{name}' among {[tier.name for tier in self.tiers]}")
 
     def __iter__(self) -> Iterator[str]:
         """The names of the interval tiers, as a mapping gives its keys."""
@@ -141,9 +171,14 @@ class Annotation:
 
     def _repr_html_(self) -> str:
         """Draw the tiers, in a notebook."""
-        from segnet.timeline import annotation_html
-
-        return annotation_html(self)
+        rows = [
+            (
+                tier.name,
+                tier if isinstance(tier, Tier) else [Interval(each.time, each.time, each.label) for each in tier],
+            )
+            for tier in self.tiers
+        ]
+        return tiers_html(rows, self.duration, self.doubt)
 
     def with_tier(self, tier: Tier | PointTier) -> "Annotation":
         """Return a copy with `tier` in place of the first of its name, or else at the end."""

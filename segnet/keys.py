@@ -101,6 +101,13 @@ def whole_number(key: str, value: Any, least: int) -> Any:
     return value
 
 
+def seconds(**values: Any) -> None:
+    """Refuse a key that is a length of time, and is missing or negative."""
+    for key, value in values.items():
+        if value is None or not value >= 0:
+            raise SegnetError(f"{key}={value}: give seconds, 0 or more")
+
+
 def check_value(key: str, value: Any, default: Any) -> None:
     """Refuse a value that is not true or false, or not a number, where the key's default is."""
     if value is None or (isinstance(value, str) and value.startswith("${")):

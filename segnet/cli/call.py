@@ -9,13 +9,19 @@ from omegaconf import DictConfig, OmegaConf
 
 from segnet.cli.console import progress_bar
 from segnet.cli.overrides import bare_key
+from segnet.errors import FilesFailedError
 from segnet.keys import Choice
 
 Result = TypeVar("Result")
 
 
-def call(function: Callable[..., Result], config: DictConfig, **more: Any) -> Result:
-    """Call `function` with each of its keys, each group as a `Choice`, and a progress bar if it takes `progress`."""
+def call(
+    function: Callable[..., Result], config: DictConfig, show: Callable[[Result], None] | None = None, **more: Any
+) -> Result:
+    """Call `function` with each of its keys, each group as a `Choice`, and a progress bar if it takes `progress`.
+
+    `show` prints the result, even if some files failed.
+    """
     hydra, parameters = HydraConfig.get(), inspect.signature(function).parameters
     values: Any = OmegaConf.to_container(config, resolve=True)
     keys = {key: value for key, value in values.items() if key in parameters}
@@ -23,5 +29,13 @@ def call(function: Callable[..., Result], config: DictConfig, **more: Any) -> Re
     for group, name in hydra.runtime.choices.items():
         if keys.get(group) is not None:
             keys[group] = Choice(group, name, keys[group], is_default=group not in typed)
-    with progress_bar() as bar:
-        return function(**keys | more | ({"progress": bar} if "progress" in parameters else {}))
+    try:
+        with progress_bar() as bar:
+            result = function(**keys | more | ({"progress": bar} if "progress" in parameters else {}))
+    except FilesFailedError as error:
+        if show:
+            show(error.result)
+        raise
+    if show:
+        show(result)
+    return result

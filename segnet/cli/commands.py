@@ -35,6 +35,7 @@ TEXT_KEYS = {
     "teacher",
     "tier",
     "transcripts",
+    "uem",
     "weights",
 }
 

@@ -4,13 +4,13 @@ import logging
 import sys
 import traceback
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from typing import Any
 
 from segnet.errors import SegnetWarning
-from segnet.reporting import Failures, Progress, count, listed, log, stage  # noqa: F401
+from segnet.reporting import Progress, log
 
 show_tracebacks = ContextVar("show_tracebacks", default=False)
 
@@ -69,10 +69,3 @@ def progress_bar() -> Iterator[Progress | None]:
     with ExitStack() as stack:
         stack.callback(lambda: bar.live.is_started and bar.stop())
         yield show
-
-
-@contextmanager
-def progress(description: str, total: float) -> Iterator[Callable[[float], None]]:
-    """Show a progress bar. Gives the function that advances it."""
-    with progress_bar() as bar, stage(bar, description, total) as advance:
-        yield advance

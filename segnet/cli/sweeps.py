@@ -17,6 +17,7 @@ from segnet.evaluation.tables import markdown_table
 from segnet.io import Outputs, csv_lines
 
 PRINTED_RUNS = 20
+METHOD_KEYS = ("weights", "convention", "sensitivity")
 
 
 class _Run(NamedTuple):
@@ -52,9 +53,8 @@ def finish_sweep(config: DictConfig) -> None:
         contents[path.name] = "# @package _global_\n" + OmegaConf.to_yaml(best.config)
         advice = f"use {_key('weights', best.folder / 'model.safetensors')}, or train again with {_key('recipe', path)}"
     elif best.config.get("method"):
-        from segnet.cli.settings import method_settings, plain  # scoring label files needs no torch
-
-        contents[path.name] = OmegaConf.to_yaml(plain(best.config.method) | method_settings(best.config))
+        given = {key: best.config[key] for key in METHOD_KEYS if best.config[key] is not None}
+        contents[path.name] = OmegaConf.to_yaml({**best.config.method, **given})
         advice = f"use it with {_key('method', path)}"
     else:
         advice = f"its scores are in {best.folder}"

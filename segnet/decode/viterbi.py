@@ -9,14 +9,16 @@ from segnet.compiled import compiled
 from segnet.dsp.frames import mask_padding
 
 
-def viterbi(scores: Tensor, transitions: Tensor, lengths: Tensor) -> Tensor:
+def viterbi(scores: Tensor, transitions: Tensor, lengths: Tensor | None = None) -> Tensor:
     """Return the best paths (batch, frames) for log scores (batch, states, frames), on any device.
 
-    `transitions[i, j]` is the log score of going from state `i` to state `j`.
+    `transitions[i, j]` is the log score of going from state `i` to state `j`. `lengths` has each item's number of
+    frames, and by default no item is padded. A path is 0 in the padding.
     """
     batch, states, frames = scores.shape
     if frames == 0:
         return scores.new_zeros(batch, 0, dtype=torch.long)
+    lengths = torch.full((batch,), frames, device=scores.device) if lengths is None else lengths
     stay = torch.arange(states, device=scores.device)
     best, sources = scores[..., 0], []
     for frame in range(1, frames):

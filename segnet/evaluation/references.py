@@ -1,33 +1,158 @@
-"""Reference tiers that a corpus lacks, made by rule from those that it has."""
+"""From the keys of `evaluate` to the tiers that are scored against."""
 
-from segnet.annotation import Annotation, Interval, Seconds, Tier
-from segnet.evaluation.metrics import ROUNDING
-from segnet.phonetics import Inventory, spoken, syllabify
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
 
-_SHOWING_SPEECH = ("speech", "phones", "words", "syllables")
+from segnet import io
+from segnet.annotation import Annotation, Seconds, Tier
+from segnet.corpora.assembly import KINDS, fitted
+from segnet.corpora.label_folder import LabelFolder
+from segnet.corpora.labelled import list_recordings
+from segnet.errors import SegnetError, suggest
+from segnet.evaluation.comparison import MANNERLESS
+from segnet.io.files import PathLike, is_inside, naming, warn
+from segnet.io.recording import audio_beside
+from segnet.phonetics import Inventory, join_closures
+from segnet.phonetics.derived_tiers import with_speech, with_syllables
+from segnet.phonetics.syllables import SYLLABLE_RULES
+from segnet.phonetics.tier_names import tier_kind
+from segnet.reporting import Failures, count, listed, log
 
 
-def speech_of(annotation: Annotation, min_pause: Seconds) -> Tier | None:
-    """Return the stretches of speech, by the tier that shows them best. Gaps under `min_pause` are closed."""
-    kind = next((kind for kind in _SHOWING_SPEECH if kind in annotation), None)
-    if kind is None:
+@dataclass(frozen=True)
+class TierRules:
+    """Which tiers are scored, and how those that the reference lacks are made. Each is a key of `evaluate`."""
+
+    tier: str | None
+    kind: str | None
+    syllable_rule: str | None
+    join_closures: bool
+    inventory: str
+    min_pause: Seconds
+
+    def __post_init__(self) -> None:
+        for key, value, choices in (("kind", self.kind, KINDS), ("syllable_rule", self.syllable_rule, SYLLABLE_RULES)):
+            if value is not None and value not in choices:
+                raise SegnetError(f"{key}={value}: no such {key.replace('_', ' ')}; {suggest(str(value), choices)}")
+
+    @property
+    def only(self) -> str | None:
+        """The kind of the one tier to score, or None for all."""
+        if self.kind or self.tier is None:
+            return self.kind
+        return kind if (kind := tier_kind(str(self.tier))) in KINDS else "phones"
+
+    def read_reference(self, folder: LabelFolder, key: str) -> Annotation:
+        if self.only and (self.kind or self.tier not in KINDS):
+            return folder.read_tier(key, self.only, self.tier)
+        return folder.read(key)
+
+    def read_hypothesis(self, folder: LabelFolder, key: str) -> Annotation:
+        """`tier` names the reference's tier. It is tried on a hypothesis only where the kind alone leaves a doubt."""
+        if self.only is None:
+            return folder.read(key)
+        try:
+            return folder.read_tier(key, self.only)
+        except SegnetError:
+            return folder.read_tier(key, self.only, self.tier)
+
+    def complete(self, labels: Annotation, inventory: Inventory | None) -> Annotation:
+        """Add by rule the tiers that a reference lacks, and keep those that are scored."""
+        if inventory and "phones" in labels:
+            if self.join_closures:
+                labels = labels.with_tier(Tier("phones", join_closures(labels["phones"], inventory)))
+            labels = with_syllables(labels, inventory, self.syllable_rule)
+        labels = with_speech(labels, self.min_pause)
+        return replace(labels, tiers=tuple(tier for tier in labels.tiers if self.only in (None, tier.name)))
+
+
+@dataclass(frozen=True)
+class References:
+    """The references by key, with the audio of those that have any. `folder` also has those that are not scored."""
+
+    folder: LabelFolder
+    annotations: dict[str, Annotation]
+    recordings: dict[str, io.Recording]
+    inventory: Inventory | None
+
+    @classmethod
+    def read(
+        cls, folder: LabelFolder, keys: list[str], audio: dict[str, io.Recording], rules: TierRules, failures: Failures
+    ) -> "References":
+        """Read the references of `keys`."""
+        read = {}
+        for key in keys:
+            with failures.catch(folder.paths[key]):
+                read[key] = _fit(rules.read_reference(folder, key), audio.get(key), folder.paths[key])
+        if not read:
+            raise SegnetError(f"{folder.root}: no labels to score against; give a folder of label files as reference=")
+        is_needed = bool(rules.syllable_rule or rules.join_closures)
+        inventory = phone_inventory(rules.inventory, read.values(), folder.root, is_needed)
+        if folder.root.is_dir() and (unlabelled := sorted(audio.keys() - folder.paths.keys())):
+            warn(f"{folder.root}: no labels for {count(len(unlabelled), 'recording')}: {listed(unlabelled)}")
+        return cls(folder, {key: rules.complete(each, inventory) for key, each in read.items()}, audio, inventory)
+
+
+def phone_inventory(
+    name: str, annotations: Iterable[Annotation], source: Path, needed: bool = False
+) -> Inventory | None:
+    """Load the inventory of the phones. Where none was named or `needed`, unknown phones get a warning and None."""
+    labels = [label for each in annotations if "phones" in each for label in each["phones"].labels]
+    try:
+        with naming(source):
+            return io.load_inventory(name, labels) if labels and MANNERLESS.isdisjoint(labels) else None
+    except SegnetError as error:
+        if needed or name != "auto":
+            raise
+        warn(f"no syllables or manners can be told from the phones of {error}")
         return None
-    stretches: list[Interval] = []
-    for interval in spoken(annotation[kind], annotation):
-        joins = stretches and interval.start - stretches[-1].end < max(min_pause - ROUNDING, ROUNDING)
-        stretches.append(Interval(stretches.pop().start if joins else interval.start, interval.end, "speech"))
-    return Tier("speech", stretches)
 
 
-def with_speech(annotation: Annotation, min_pause: Seconds) -> Annotation:
-    """Add a `speech` tier if there is none."""
-    speech = None if "speech" in annotation else speech_of(annotation, min_pause)
-    return annotation if speech is None else annotation.with_tier(speech)
+def find_audio(
+    reference: Path, audio: PathLike | None, encoding: str | None, failures: Failures
+) -> dict[str, io.Recording]:
+    """List the recordings in `audio`, or else any that lie with the references."""
+    if audio is not None:
+        return list_recordings(audio, encoding, failures)
+    if source := audio_beside(reference) if reference.is_file() else reference:
+        with suppress(SegnetError):  # labels can be scored without their audio
+            return list_recordings(source, encoding, failures)
+    return {}
 
 
-def with_syllables(annotation: Annotation, inventory: Inventory, rule: str | None) -> Annotation:
-    """Make the `syllables` tier from the phones. With no `rule`, one that is there and filled in is kept."""
-    if "phones" not in annotation or (rule is None and "syllables" in annotation and annotation["syllables"]):
-        return annotation
-    words = spoken(annotation["words"], annotation) if "words" in annotation else None
-    return annotation.with_tier(syllabify(annotation["phones"], inventory, rule or "maximal_onset", words))
+def keys_to_score(folder: LabelFolder, hypotheses: Sequence[Path], skip: Sequence[object], tuning: bool) -> list[str]:
+    """Leave out hypotheses that lie among the references, and the stems in `skip`."""
+    if not folder.root.is_dir():
+        return list(folder.paths)
+    inner = [path for path in hypotheses if is_inside(path, folder.root)]
+    keys = [key for key, path in folder.paths.items() if not any(is_inside(path, each) for each in inner)]
+    stems = sorted({str(stem).casefold() for stem in skip})
+    kept = [key for key in keys if PurePosixPath(key).name.casefold() not in stems]
+    if len(kept) < len(keys) and not tuning:
+        left_out = count(len(keys) - len(kept), "file")
+        log.info(f"leaving out {left_out} named {' or '.join(stems)}; skip=[] scores them too")
+    return _without_test_data(kept, folder) if tuning else kept
+
+
+def _without_test_data(keys: list[str], folder: LabelFolder) -> list[str]:
+    name = folder.root.resolve().name
+    kept = [key for key in keys if "test" not in f"{name}/{key}".lower().split("/")[:-1]]
+    if keys and not kept:
+        raise SegnetError(
+            f"{folder.root}: a sweep does not tune on a folder named test; give validation data as reference="
+        )
+    if len(kept) < len(keys):
+        log.info(f"leaving out {count(len(keys) - len(kept), 'file')} in a folder named test, as this is a sweep")
+    return kept
+
+
+def _fit(labels: Annotation, recording: io.Recording | None, path: Path) -> Annotation:
+    """Give labels the duration of their audio. Speaker turns are often cut from longer ones, and may run over."""
+    if recording is None:
+        return labels
+    duration = io.audio_info(recording).duration
+    tiers = {tier.name: tier.crop(0, duration) if tier.name == "speech" else tier for tier in labels.interval_tiers}
+    with naming(path):
+        return fitted(tiers, duration)

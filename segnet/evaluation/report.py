@@ -10,22 +10,21 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from segnet import timeline
+from segnet import tier_html
 from segnet.annotation import Seconds
 from segnet.errors import SegnetError
 from segnet.evaluation import breakdown
 from segnet.evaluation.comparison import Comparison, TierScore
-from segnet.evaluation.pictures import SAMPLE_RATE, part_of, to_columns
-from segnet.evaluation.tallies import ERROR_RATES, MEASURES
+from segnet.evaluation.tallies import ERROR_RATES, MEASURES, shown
 from segnet.io import Recording, atomic_write, read_audio
 from segnet.io.files import warn
+from segnet.plotting.columns import COLOURS, SAMPLE_RATE, to_columns
 
 WORST_FILES = 6
 EXCERPT: Seconds = 4.0
 """How much of a file is shown. Of a longer one, it is the stretch with the most errors."""
 
 _COLUMNS = 1000
-_COLOURS = ("#2a6fb0", "#2e9160", "#8a56b8", "#b8860b", "#c2407e", "#1b9aaa", "#666666")
 
 
 @dataclass(frozen=True)
@@ -61,7 +60,7 @@ def render_report(comparison: Comparison, recordings: Mapping[str, Recording]) -
     phones = comparison.tiers.get("phones", {})
     return template.render(
         comparison=comparison,
-        colours={name: _COLOURS[index % len(_COLOURS)] for index, name in enumerate(comparison.scores)},
+        colours={name: COLOURS[index % len(COLOURS)] for index, name in enumerate(comparison.scores)},
         titles=MEASURES,
         error_rates=ERROR_RATES,
         by_manner={
@@ -71,7 +70,8 @@ def render_report(comparison: Comparison, recordings: Mapping[str, Recording]) -
         },
         durations=comparison.durations,
         excerpts=[_excerpt(comparison, key, score, recordings.get(key)) for score, key in _worst(comparison)],
-        timeline=timeline,
+        tier_html=tier_html,
+        shown=shown,
         columns=_COLUMNS,
     ).encode(errors="replace")
 
@@ -107,7 +107,7 @@ def _sound(recording: Recording, start: Seconds, end: Seconds) -> _Sound | None:
     from PIL import Image
 
     try:
-        samples = read_audio(part_of(recording, start, end), SAMPLE_RATE)
+        samples = read_audio(recording.part(start, end), SAMPLE_RATE)
     except SegnetError as error:
         warn(f"the report has no audio for {error}")
         return None

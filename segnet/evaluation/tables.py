@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from segnet.evaluation.comparison import Comparison, TierScore
-from segnet.evaluation.tallies import MEASURES
+from segnet.evaluation.tallies import MEASURES, shown
 
 
 def markdown_table(rows: Sequence[Sequence[str]]) -> str:
@@ -23,9 +23,9 @@ def _tier_table(kind: str, scores: Mapping[str, TierScore]) -> str:
     first = next(iter(scores.values()))
     rows = [[f"{kind.capitalize()}: %, at {1000 * first.tolerance:g} ms, files: {len(first.files)}", *scores]]
     for measure, title in MEASURES.items():
-        shares = [score.measures.get(measure) for score in scores.values()]
-        if any(share is not None for share in shares):
-            rows.append([title, *("" if share is None else f"{100 * share:.1f}" for share in shares)])
+        values = [score.measures.get(measure) for score in scores.values()]
+        if any(value is not None for value in values):
+            rows.append([title, *("" if value is None else shown(measure, value) for value in values)])
     for name, boundaries in first.by_kind.items():
         recalls = (f"{100 * score.by_kind[name].recall:.1f}" for score in scores.values())
         rows.append([f"Recall, {name} ({boundaries.count})", *recalls])

@@ -33,15 +33,21 @@ MEASURES = {
     "within_10ms": "Aligned within 10 ms",
     "within_20ms": "Aligned within 20 ms",
     "within_50ms": "Aligned within 50 ms",
+    "mean_absolute_error": "Mean absolute error, ms",
     "syllables_within_50ms": "Syllables within 50 ms",
     "largest_error": "Largest error / length",
     "duration_error": "Duration error",
     "inserted": "Inserted",
     "deleted": "Deleted",
 }
-"""Each measure's title. All are shares."""
-ERROR_RATES = ("false_alarm", "largest_error", "duration_error", "inserted", "deleted")
+"""Each measure's title. All are shares, but the mean absolute error is in seconds."""
+ERROR_RATES = ("false_alarm", "mean_absolute_error", "largest_error", "duration_error", "inserted", "deleted")
 """The measures for which less is better."""
+
+
+def shown(measure: str, value: float) -> str:
+    """Write a share in per cent, and a time in milliseconds."""
+    return f"{value * (1000 if measure == 'mean_absolute_error' else 100):.1f}"
 
 
 def tally_tier(kind: str, reference: Tier, hypothesis: Tier, duration: Seconds, tolerance: Seconds) -> Tally:
@@ -57,7 +63,8 @@ def tally_tier(kind: str, reference: Tier, hypothesis: Tier, duration: Seconds, 
 
 def tally_alignment(errors: Times) -> Tally:
     within = {name: int((errors <= limit + ROUNDING).sum()) for name, limit in ALIGNMENT_TOLERANCES.items()}
-    return {"aligned_edges": len(errors), **within}
+    placed = errors[np.isfinite(errors)]
+    return {"aligned_edges": len(errors), "placed_edges": len(placed), "absolute_error": placed.sum(), **within}
 
 
 def measures(tally: Tally) -> dict[str, float]:
@@ -71,6 +78,7 @@ def measures(tally: Tally) -> dict[str, float]:
     found |= {"precision": edges.precision, "recall": edges.recall, "f1": edges.f1, "r_value": edges.r_value}
     if "aligned_edges" in tally:
         found |= {name: ratio(tally[name], tally["aligned_edges"]) for name in ALIGNMENT_TOLERANCES}
+        found["mean_absolute_error"] = ratio(tally["absolute_error"], tally["placed_edges"])
     if "syllables" in tally:
         found["syllables_within_50ms"] = ratio(tally["close_syllables"], tally["syllables"])
         found["largest_error"] = ratio(tally["largest_error"], tally["files_with_pairs"])
@@ -113,10 +121,10 @@ def _pair_by_overlap(reference: Tier, hypothesis: Tier) -> list[tuple[Interval, 
         true, found = reference[i], hypothesis[j]
         overlaps.append((min(true.end, found.end) - max(true.start, found.start), i, j))
         i, j = (i + 1, j) if true.end <= found.end else (i, j + 1)
-    partners: dict[int, int] = {}
+    paired: dict[int, int] = {}
     taken = set()
     for overlap, i, j in sorted(overlaps, reverse=True):
-        if overlap > ROUNDING and i not in partners and j not in taken:
-            partners[i] = j
+        if overlap > ROUNDING and i not in paired and j not in taken:
+            paired[i] = j
             taken.add(j)
-    return [(reference[i], hypothesis[j]) for i, j in partners.items()]
+    return [(reference[i], hypothesis[j]) for i, j in paired.items()]

@@ -1,15 +1,105 @@
-"""How fast a recording is spoken: rates, pauses and durations, from its tiers."""
+"""`stats`: how fast each recording is spoken. Rates, pauses and durations, from its tiers."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
+from pathlib import Path
 from statistics import fmean
+from typing import TYPE_CHECKING, Any
 
+from segnet import io
 from segnet.annotation import Annotation, Seconds, Tier
+from segnet.corpora.label_folder import LabelFolder
+from segnet.corpora.labelled import Labelled, MethodKeys, list_recordings
 from segnet.evaluation.breakdown import durations_by_manner
-from segnet.evaluation.references import speech_of
+from segnet.evaluation.references import phone_inventory
+from segnet.io.files import PathLike, walk
+from segnet.io.labels import holds_labels
+from segnet.io.recording import is_audio
+from segnet.keys import command, seconds
 from segnet.phonetics import Inventory, Manner, spoken
+from segnet.phonetics.derived_tiers import speech_of, with_syllables
+from segnet.reporting import Failures, Progress, count, log
+
+if TYPE_CHECKING:
+    from segnet.inference.choice import AnyMethod
 
 _UNITS = {"words": "mean_word", "syllables": "mean_syllable", "phones": "mean_phone"}
+
+
+@dataclass(frozen=True)
+class StatsResult:
+    """The table of `stats`. Each of the `rows` is a dict with the key "file", and a number or None for each column.
+
+    `pandas.DataFrame(result.rows)` makes a data frame of it.
+    """
+
+    rows: list[dict[str, Any]]
+
+    def csv(self) -> str:
+        """Return the table as the text of a CSV file."""
+        return "".join(io.csv_lines([*map(list, self.rows[:1]), *(list(row.values()) for row in self.rows)]))
+
+
+@command
+def stats(
+    input: PathLike,
+    out: PathLike | None = None,
+    *,
+    labels: PathLike | None = None,
+    method: "AnyMethod" = None,
+    overwrite: bool = False,
+    min_pause: Seconds = 0.2,
+    tier: str | None = None,
+    inventory: str = "auto",
+    encoding: str | None = None,
+    weights: PathLike | None = None,
+    convention: str | None = None,
+    sensitivity: float | None = None,
+    device: str = "auto",
+    progress: Progress | None = None,
+    **keys: Any,
+) -> StatsResult:
+    """Measure speech rate, pauses and durations in label files or recordings, and with `out` write them as CSV.
+
+    The arguments are the keys of `segnet stats`.
+    """
+    seconds(min_pause=min_pause)
+    source, outputs, failures = Path(input), io.Outputs(overwrite), Failures()
+    path = None if out is None else Path(out, "" if str(out).lower().endswith(".csv") else "stats.csv")
+    if path:
+        outputs.check(path)
+    labeller = MethodKeys(method, device, weights=weights, convention=convention, sensitivity=sensitivity)
+    annotations = {}
+    if labels is None and not labeller.is_named and (folder := _labels_alone(source, encoding)):
+        for key, file in folder.paths.items():
+            with failures.catch(file):
+                annotations[key] = folder.read(key, tier)
+    else:
+        recordings = list_recordings(source, encoding, failures)
+        labelled = Labelled.find(source, recordings, labels, labeller, encoding, failures)
+        for recording, annotation in labelled.each(lambda folder, key: folder.read(key, tier), failures, progress):
+            with failures.catch(recording.path):
+                annotations[recording.key] = replace(annotation, duration=io.audio_info(recording).duration)
+
+    phones, result = phone_inventory(inventory, annotations.values(), source), StatsResult([])
+    for key, annotation in annotations.items():
+        row = speech_statistics(with_syllables(annotation, phones, None) if phones else annotation, min_pause, phones)
+        result.rows.append({"file": key} | {name: value and round(value, 4) for name, value in row.items()})
+    if path and result.rows:
+        with outputs.write(path) as table:
+            table.write(result.csv().encode(errors="replace"))
+        log.info(f"wrote {count(len(result.rows), 'row')} to {path}")
+    return failures.finish(result)
+
+
+def _labels_alone(source: Path, encoding: str | None) -> LabelFolder | None:
+    """Return `source` as labels, if it holds some and no audio."""
+    if not source.exists() or any(map(is_audio, walk(source) if source.is_dir() else [source])):
+        return None
+    folder = LabelFolder(source, (), encoding)
+    is_list = source.suffix.lower() in (".lst", ".list", ".jsonl", ".gz")
+    return folder if folder.paths and (source.is_dir() or (not is_list and holds_labels(source))) else None
 
 
 def speech_statistics(

@@ -33,6 +33,12 @@ def load_method(method: AnyMethod, **shorthands: Any) -> tuple[Method, Choice]:
     return built.eval(), replace(choice, name=type(built).__name__)
 
 
+def load_segmenter(method: AnyMethod, device: str, **shorthands: Any) -> Segmenter:
+    """Set the method up on a device. A caller's own `Segmenter` stays on its own."""
+    built, choice = load_method(method, **shorthands)
+    return choice.instance if isinstance(choice.instance, Segmenter) else Segmenter(built, device)
+
+
 def describe_method(choice: Choice) -> dict[str, Any]:
     """Describe a method for `io.fingerprint`. The settings of an object are not known, so it never matches."""
     if choice.instance is not None:

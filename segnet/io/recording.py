@@ -1,6 +1,6 @@
 """A piece of audio to work on, and the name under which its results go."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from segnet.annotation import Seconds
@@ -24,6 +24,10 @@ class Recording:
     end: Seconds | None = None
     channel: int | None = None
     speaker: str | None = None
+
+    def part(self, start: Seconds, end: Seconds) -> "Recording":
+        """Return the part between two times, which count from this recording's own start."""
+        return replace(self, start=self.start + start, end=self.start + end)
 
 
 def is_audio(path: Path) -> bool:

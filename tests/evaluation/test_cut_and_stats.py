@@ -9,7 +9,7 @@ from segnet.annotation import Annotation, Interval, Tier
 from segnet.cli import main
 
 RATE = 22_050
-WORDS = Tier("words", [Interval(0.2, 0.6, "=SUM(A1)"), Interval(0.6, 0.7, "sil"), Interval(1.0, 1.8, "../ʃa")])
+WORDS = Tier("words", [Interval(0.2, 0.6, "=SUM(A1)"), Interval(0.6, 0.7, "sp"), Interval(1.0, 1.8, "../ʃa")])
 
 
 def read_csv(path):

@@ -21,6 +21,7 @@ from segnet.io.formats.common import (
 )
 from segnet.io.tiers import find_tier, matching_tiers
 from segnet.phonetics import spoken
+from segnet.phonetics.derived_tiers import speech_around
 
 _LAYOUT = "SPEAKER recording channel start duration <NA> <NA> speaker <NA> <NA>"
 _OTHER_TYPES = "SPKR-INFO SEGMENT NOSCORE NO_RT_METADATA LEXEME NON-LEX NON-SPEECH FILLER EDIT IP SU CB A/P"
@@ -80,13 +81,7 @@ def _annotation(turns: list[Interval]) -> Annotation:
 
 def union(name: str, turns: Iterable[Interval]) -> Tier:
     """Join intervals that touch or overlap, and label each with the tier's name."""
-    merged: list[Interval] = []
-    for turn in sorted(turns, key=lambda turn: turn.start):
-        if merged and turn.start <= merged[-1].end:
-            merged[-1] = Interval(merged[-1].start, max(merged[-1].end, turn.end), name)
-        elif turn.end > turn.start:
-            merged.append(Interval(turn.start, turn.end, name))
-    return Tier(name, merged)
+    return speech_around((turn for turn in turns if turn.end > turn.start), name=name)
 
 
 def render(annotation: Annotation, context: Context) -> Iterator[str]:

@@ -1,16 +1,15 @@
 """Which heads of the TCN a corpus's labels can teach, and their targets."""
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.typing import NDArray
 
-from segnet.annotation import Annotation, Interval, Seconds, Tier
+from segnet.annotation import Annotation, Seconds, Tier
 from segnet.corpora import Corpus
 from segnet.dsp.frames import frame_time
 from segnet.models.heads import BOUNDARY_HEADS, CLASS_HEADS, CONVENTIONS
 from segnet.models.tcn import TCN
 from segnet.phonetics import Inventory, Manner, Phone, join_closures, syllabify
+from segnet.phonetics.derived_tiers import speech_around
 from segnet.training.frame_targets import Marks, Steps
 from segnet.training.scenes import IGNORE
 
@@ -41,18 +40,8 @@ def head_tiers(annotation: Annotation, inventory: Inventory | None, convention: 
     if "speech" in given:
         tiers["speech"] = given["speech"]
     elif finest := [given[name] for name in ("phones", "syllables", "words") if name in given]:
-        tiers["speech"] = _speech_around(finest[0])
+        tiers["speech"] = speech_around(finest[0], SHORTEST_PAUSE)
     return tiers
-
-
-def _speech_around(tier: Tier) -> Tier:
-    stretches: list[Interval] = []
-    for interval in tier:
-        if stretches and interval.start - stretches[-1].end < SHORTEST_PAUSE:
-            stretches[-1] = replace(stretches[-1], end=interval.end)
-        else:
-            stretches.append(Interval(interval.start, interval.end, "speech"))
-    return Tier("speech", stretches)
 
 
 class TcnTargets:

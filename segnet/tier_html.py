@@ -1,9 +1,22 @@
 """Tiers drawn as HTML, for notebooks and reports. Styles are inline, and each interval carries its times."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
+from typing import Protocol
 
-from segnet.annotation import Annotation, Interval, PointTier, Seconds, Tier
+Seconds = float
+
+
+class Interval(Protocol):
+    """What is drawn of an interval."""
+
+    @property
+    def start(self) -> Seconds: ...
+    @property
+    def end(self) -> Seconds: ...
+    @property
+    def label(self) -> str: ...
+
 
 MOST_INTERVALS = 600
 """An annotation with a longer tier shows only its beginning."""
@@ -34,24 +47,14 @@ def axis(start: Seconds, end: Seconds) -> str:
     return row("", f'<span>{start:.2f} s</span><span style="float:right">{end:.2f} s</span>')
 
 
-def annotation_html(annotation: Annotation) -> str:
-    """Draw every tier on one axis, which scrolls where labels would be too narrow to read."""
-    tiers = [tier if isinstance(tier, Tier) else Tier(tier.name, _instants(tier)) for tier in annotation.tiers]
-    end = min((tier[MOST_INTERVALS].start for tier in tiers if len(tier) > MOST_INTERVALS), default=annotation.duration)
-    width = 24 * min(max(map(len, tiers), default=0), MOST_INTERVALS)
-    rows = "".join(row(tier.name, boxes(tier, 0, end)) for tier in tiers) + axis(0, end)
-    notes = [
-        f"The first {end:.1f} s of {annotation.duration:.1f} s." if end < annotation.duration else "",
-        annotation.doubt,
-    ]
-    footer = "".join(f"<p>{escape(note)}</p>" for note in notes if note)
+def tiers_html(tiers: Sequence[tuple[str, Sequence[Interval]]], duration: Seconds, note: str | None) -> str:
+    """Draw named tiers on one axis, which scrolls where labels would be too narrow to read."""
+    end = min((tier[MOST_INTERVALS].start for _, tier in tiers if len(tier) > MOST_INTERVALS), default=duration)
+    width = 24 * min(max((len(tier) for _, tier in tiers), default=0), MOST_INTERVALS)
+    rows = "".join(row(name, boxes(tier, 0, end)) for name, tier in tiers) + axis(0, end)
+    notes = [f"The first {end:.1f} s of {duration:.1f} s." if end < duration else "", note]
+    footer = "".join(f"<p>{escape(each)}</p>" for each in notes if each)
     return f'<div style="overflow-x:auto;width:100%"><div style="min-width:{width}px">{rows}</div></div>{footer}'
-
-
-def _instants(tier: PointTier) -> list[Interval]:
-    return [
-        Interval(point.time, point.time, point.label) for point in sorted(tier.points, key=lambda point: point.time)
-    ]
 
 
 def _box(interval: Interval, start: Seconds, end: Seconds, colour: str) -> str:

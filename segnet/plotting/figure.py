@@ -5,7 +5,8 @@ import textwrap
 import warnings
 from collections.abc import Sequence
 from functools import partial
-from typing import Literal, NamedTuple
+from itertools import cycle
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib import font_manager, rc_context
@@ -15,9 +16,8 @@ from matplotlib.figure import Figure
 
 from segnet.annotation import Annotation, PointTier, Seconds, Tier
 from segnet.errors import SegnetWarning
-from segnet.evaluation.metrics import boundaries
-from segnet.evaluation.pictures import SAMPLE_RATE, Columns
 from segnet.phonetics import spoken
+from segnet.plotting.columns import COLOURS, SAMPLE_RATE, Columns
 
 Span = tuple[Seconds, Seconds]
 
@@ -28,7 +28,7 @@ _MOST_LINES = 4
 _MOST_FRAMES = 30_000
 _MOST_EDGES = 300  # more lines than this would hide what lies between them
 _FONTS = ("DejaVu Sans", "Noto Sans CJK SC", "PingFang SC", "Microsoft YaHei", "WenQuanYi Zen Hei", "Arial Unicode MS")
-_INK, _FOUND, _REFERENCE = "#223344", "#2a6fb0", "#c8501e"
+_INK, _REFERENCE = "#223344", "#c8501e"
 
 
 class Panel(NamedTuple):
@@ -37,6 +37,15 @@ class Panel(NamedTuple):
     title: str
     times: np.ndarray
     values: np.ndarray
+
+
+class _Row(NamedTuple):
+    """A tier whose times count from `origin`."""
+
+    name: str
+    tier: Tier | PointTier
+    origin: Seconds
+    colour: str
 
 
 class _Figure(Figure):
@@ -63,8 +72,10 @@ def draw(
     span: Span,
 ) -> Figure:
     """Stack the audio, the panels and the tiers. The annotation's times count from `origin`."""
-    rows = [(tier.name, tier, origin, _FOUND) for tier in annotation.tiers]
-    rows += [(f"reference {tier.name}", tier, 0.0, _REFERENCE) for tier in (reference.tiers if reference else ())]
+    speakers = list(dict.fromkeys(map(_speaker, annotation.tiers)))
+    colours = dict(zip(speakers, cycle(COLOURS), strict=False))
+    rows = [_Row(tier.name, tier, origin, colours[_speaker(tier)]) for tier in annotation.tiers]
+    rows += [_Row(f"reference {tier.name}", tier, 0.0, _REFERENCE) for tier in (reference.tiers if reference else ())]
     heights = [0.9, 1.6, *(1.2 if len(panel.values) > _MOST_LINES else 0.8 for panel in panels), *[0.4] * len(rows)]
     fonts = [name for name in _FONTS if name in font_manager.get_font_names()]
     with rc_context({"font.family": fonts, "font.size": 8, "text.parse_math": False, "text.usetex": False}):
@@ -77,10 +88,7 @@ def draw(
             _draw_panel(axis, panel, span)
         for axis, row in zip(axes[2 + len(panels) :], rows, strict=True):
             _draw_tier(axis, *row, span)
-        for axis in axes[: 2 + len(panels)]:
-            _draw_edges(axis, annotation, origin, span, _FOUND, "solid")
-            if reference is not None:
-                _draw_edges(axis, reference, 0.0, span, _REFERENCE, "dashed")
+        _draw_edges(axes[: 2 + len(panels)], rows, span)
         for axis in axes[:-1]:
             axis.tick_params(bottom=False)
         axes[-1].set(xlim=span, xlabel="time (s)")
@@ -88,8 +96,13 @@ def draw(
     return figure
 
 
-def _name(axis: Axes, name: str) -> None:
-    axis.set_ylabel(textwrap.fill(name, 18, max_lines=3), rotation=0, ha="left", va="center")
+def _speaker(tier: Tier | PointTier) -> str:
+    """Return whose tier it is, from a name such as `Ana - words` or ELAN's `tx@Ana`."""
+    return tier.name.rpartition(" - ")[0] or tier.name.partition("@")[2]
+
+
+def _name(axis: Axes, name: str, colour: str = "black") -> None:
+    axis.set_ylabel(textwrap.fill(name, 18, max_lines=3), rotation=0, ha="left", va="center", color=colour)
     axis.yaxis.set_label_coords(-0.138, 0.5)
 
 
@@ -126,7 +139,7 @@ def _draw_panel(axis: Axes, panel: Panel, span: Span) -> None:
 
 
 def _draw_tier(axis: Axes, name: str, tier: Tier | PointTier, origin: Seconds, colour: str, span: Span) -> None:
-    _name(axis, name)
+    _name(axis, name, colour if _speaker(tier) else "black")
     axis.set(ylim=(0, 1), yticks=[])
     if isinstance(tier, PointTier):
         points = [point for point in tier.points if span[0] <= origin + point.time <= span[1]]
@@ -155,12 +168,14 @@ def _draw_label(axis: Axes, label: str, centre: Seconds, room: Seconds, span: Sp
         write(label[:_LETTERS_UPRIGHT], rotation=90, fontsize=6.5)
 
 
-def _draw_edges(
-    axis: Axes, annotation: Annotation, origin: Seconds, span: Span, colour: str, style: Literal["solid", "dashed"]
-) -> None:
-    """Carry the boundaries of the finest tier across a panel."""
-    finest = max(annotation.interval_tiers, key=len, default=Tier(""))
-    times = origin + boundaries(finest, annotation.duration)
-    times = times[(times > span[0]) & (times < span[1])]
-    if len(times) <= _MOST_EDGES:
-        axis.vlines(times, 0, 1, colour, style, linewidth=0.6, alpha=0.7, transform=axis.get_xaxis_transform())
+def _draw_edges(axes: Sequence[Axes], rows: Sequence[_Row], span: Span) -> None:
+    """Carry the boundaries of each speaker's finest tier across the panels. The reference's are dashed."""
+    finest: dict[tuple[str, str], list[Seconds]] = {}
+    for _, tier, origin, colour in rows:
+        if isinstance(tier, Tier):
+            times = [origin + time for time in spoken(tier).edges if span[0] < origin + time < span[1]]
+            finest[colour, _speaker(tier)] = max(finest.get((colour, _speaker(tier)), []), times, key=len)
+    for (colour, _), times in finest.items():
+        style: Any = "dashed" if colour == _REFERENCE else "solid"
+        for axis in axes if len(times) <= _MOST_EDGES else ():
+            axis.vlines(times, 0, 1, colour, style, linewidth=0.6, alpha=0.7, transform=axis.get_xaxis_transform())

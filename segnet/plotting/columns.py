@@ -1,16 +1,14 @@
 """A stretch of audio reduced to a fixed number of columns: its waveform's outline and a wideband spectrogram."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from segnet.annotation import Seconds
-from segnet.io import Recording
-
 SAMPLE_RATE = 16_000
 DYNAMIC_RANGE = 60
 """Decibels from the spectrogram's black to its white."""
+COLOURS = ("#2a6fb0", "#2e9160", "#8a56b8", "#b8860b", "#c2407e", "#1b9aaa", "#666666")
+"""For speakers in a figure, and for systems in a report."""
 
 _WINDOW = np.hanning(128)  # short enough to show formants and bursts, not harmonics
 _FFT_SIZE = 256
@@ -37,8 +35,3 @@ def to_columns(samples: np.ndarray, count: int) -> Columns:
     centres = starts + len(samples) // (2 * count)
     frames = np.lib.stride_tricks.sliding_window_view(emphasised, len(_WINDOW))[centres]
     return Columns(outline, 20 * np.log10(np.abs(np.fft.rfft(frames * _WINDOW, _FFT_SIZE)).T + 1e-7))
-
-
-def part_of(recording: Recording, start: Seconds, end: Seconds) -> Recording:
-    """Return a stretch of a recording, which may itself be a stretch of a file."""
-    return replace(recording, start=recording.start + start, end=recording.start + end)

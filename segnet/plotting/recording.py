@@ -10,13 +10,13 @@ import numpy as np
 from segnet import io
 from segnet.annotation import Annotation, Seconds
 from segnet.errors import SegnetError
-from segnet.evaluation.pictures import SAMPLE_RATE, Columns, part_of, to_columns
+from segnet.plotting.columns import SAMPLE_RATE, Columns, to_columns
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from segnet.evaluation.figure import Panel
     from segnet.inference import Segmenter
+    from segnet.plotting.figure import Panel
 
 _COLUMNS = 2000
 _PIECE: Seconds = 120
@@ -39,7 +39,7 @@ def plot(
     `annotation` and `reference` are annotations or label files. `method` is a name or a segmenter: its curves are
     drawn, and its tiers too unless `annotation` is given. With neither, it is the default method.
     """
-    from segnet.evaluation.figure import draw
+    from segnet.plotting.figure import draw
 
     audio, duration = _open(source, sample_rate)
     end = duration if end is None else min(end, duration)
@@ -69,7 +69,7 @@ def _open(source: Any, sample_rate: int | None) -> tuple[_Source, Seconds]:
 
 def _read(audio: _Source, start: Seconds, end: Seconds, sample_rate: int) -> np.ndarray:
     if isinstance(audio, io.Recording):
-        return io.read_audio(part_of(audio, start, end), sample_rate)
+        return io.read_audio(audio.part(start, end), sample_rate)
     return io.prepare_audio(audio[round(start * SAMPLE_RATE) : round(end * SAMPLE_RATE)], SAMPLE_RATE, sample_rate)
 
 
@@ -85,9 +85,9 @@ def _run(
     chosen: "str | Segmenter | None", audio: _Source, span: tuple[Seconds, Seconds], duration: Seconds, decode: bool
 ) -> tuple[Annotation, Seconds, list["Panel"]]:
     """Run a method on the range and as much around it as can matter. The tiers' times count from the time returned."""
-    from segnet.evaluation.figure import Panel
     from segnet.inference import Segmenter, load
     from segnet.methods.registry import require_task
+    from segnet.plotting.figure import Panel
 
     segmenter = chosen if isinstance(chosen, Segmenter) else load(chosen)
     method, (start, end) = segmenter.method, span
@@ -96,7 +96,7 @@ def _run(
     frame = method.hop / method.sample_rate
     first, last = max(0, (start - method.context) // frame) * frame, min(duration, end + method.context)
     if isinstance(audio, io.Recording):
-        curves, length = segmenter.curves(part_of(audio, first, last))
+        curves, length = segmenter.curves(audio.part(first, last))
     else:
         curves, length = segmenter.curves(_read(audio, first, last, SAMPLE_RATE), SAMPLE_RATE)
     panels = [
