@@ -54,7 +54,7 @@ def parse(text: str, context: Context) -> Annotation:
 def parse_master(text: str, context: Context) -> Collection:
     """Recordings go by their stems. If two in different folders share one, all go by their paths instead."""
     entries: dict[tuple[str, ...], list[list[_Row]]] = {}
-    rows = None
+    rows: list[_Row] | None = None
     for item in parse_lines(text, lambda line: line if line.startswith(('"', "///")) else _parse_line(line)):
         if isinstance(item, str):
             rows = []
