@@ -12,16 +12,17 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import torch
 from torch.utils.flop_counter import FlopCounterMode
 
 from benchmarks import peers
 from benchmarks.common import argument_parser, print_table
-from benchmarks.workload import Material, one_core, timed
+from benchmarks.workload import Material, one_core, timed, with_method, with_peer
 from segnet import Segmenter, io
 from segnet.dsp.envelopes import BandEnvelopes
 from segnet.inference.devices import core_count
@@ -29,13 +30,8 @@ from segnet.methods.registry import build_method
 
 Row = list[str]
 
-TARGETS = {  # a method's peer, and how many times as fast as that it should be
-    "tcn": ("Silero", 3.0),
-    "mlp": ("Silero", 6.0),
-    "wavelet_fuzzy": ("Silero", 4.0),
-    "energy_zcr": ("WebRTC", 1.0),
-    "subband_density": ("WebRTC", 0.5),
-}
+METHODS = ("tcn", "vad", "mlp", "energy_zcr", "subband_density", "wavelet_fuzzy")
+QUICK = {"tables": ["detection"], "methods": METHODS[:4], "scale": 0.25}
 PEAK_MEMORY = """
 import sys
 from segnet.cli import main
@@ -53,47 +49,36 @@ def envelopes(material: Material, methods: list[str]) -> None:
         ours = seconds / timed(lambda: [module(torch.from_numpy(x)[None], torch.tensor([len(x)])) for x in waveforms])
         theirs = seconds / timed(lambda: [peers.scipy_envelopes(x) for x in waveforms])
     print_table(
-        ["Band envelopes, one core", "SciPy", "Ratio", "Target"],
-        [[f"{ours:,.0f}", f"{theirs:,.0f}", f"{ours / theirs:.1f}", "20"]],
+        ["Band envelopes, one core", "SciPy", "Ratio"],
+        [[f"{ours:,.0f}", f"{theirs:,.0f}", f"{ours / theirs:.1f}"]],
     )
 
 
 def detection(material: Material, methods: list[str]) -> None:
+    """All take turns, and the best round of each counts, so that a busy moment of the machine favours none."""
     loads = (material.long, material.short)
-    names = f"One file of {loads[0].duration / 60:.0f} min", f"{len(loads[1].files):,} sentences"
-    makers: dict[str, Callable[[], peers.Peer]] = {
-        "Silero": lambda: peers.silero(sequence=False),
-        "Silero, sequence model": lambda: peers.silero(sequence=True),
-        "WebRTC": peers.webrtc,
-    }
+    theirs = {"Silero": peers.silero(False), "Silero's sequence model": peers.silero(True), "WebRTC": peers.webrtc()}
+    labels = {name: with_peer(peer) for name, peer in theirs.items()}
+    labels |= {f"`{name}`": with_method(name) for name in methods}
+    timings = [
+        [[material.speed(label, load, enough=0) for load in loads] for label in labels.values()]
+        for _ in range(material.rounds)
+    ]
+    best = dict(zip(labels, np.max(timings, axis=0), strict=True))
 
-    def rows() -> Iterator[Row]:
-        theirs = {}
-        for name, make in makers.items():
-            theirs[name] = [material.peer_speed(make(), load) for load in loads]
-            yield [name, *(f"{speed:,.0f}" for speed in theirs[name]), "", "", "", ""]
-        for name in methods:
-            method, (peer, target) = build_method(name), TARGETS.get(name, ("Silero", None))
-            ours = [material.speed(method, load) for load in loads]
-            ratios = " / ".join(f"{mine / other:.2f}" for mine, other in zip(ours, theirs[peer], strict=True))
-            cost = f"{10_000 / min(ours):.1f}"
-            yield [
-                f"`{name}`",
-                *(f"{speed:,.0f}" for speed in ours),
-                peer,
-                ratios,
-                f"{target:g}" if target else "",
-                cost,
-            ]
+    def row(name: str) -> Row:
+        ratios = ("" if name in theirs else "{:.2f}; {:.2f}".format(*best[name] / best[peer]) for peer in theirs)
+        return [name, *(f"{speed:,.0f}" for speed in best[name]), *ratios, f"{10_000 / min(best[name]):.1f}"]
 
-    print_table(["One core", *names, "Peer", "Ratios", "Target", "Core-hours for 10,000 h"], rows())
+    names = f"One file of {loads[0].duration / 60:.1f} min", f"{len(loads[1].files):,} sentences"
+    print_table(["One core", *names, *(f"Times {peer}" for peer in theirs), "Core-hours for 10,000 h"], map(row, best))
 
 
 def alignment(material: Material, methods: list[str]) -> None:
-    theirs = material.peer_speed(peers.pocketsphinx(), material.few)
-    ours = material.speed(build_method("tcn"), material.few, align=True)
-    row = [f"{ours:,.0f}", f"{theirs:,.0f}", f"{ours / theirs:.1f}", "10"]
-    print_table(["Words and phones from text with `tcn`, one core", "PocketSphinx", "Ratio", "Target"], [row])
+    theirs = material.speed(with_peer(peers.pocketsphinx()), material.few)
+    ours = material.speed(with_method("tcn", align=True), material.few)
+    row = [f"{ours:,.0f}", f"{theirs:,.0f}", f"{ours / theirs:.1f}"]
+    print_table(["Words and phones from text with `tcn`, one core", "PocketSphinx", "Ratio"], [row])
 
 
 def cores(material: Material, methods: list[str]) -> None:
@@ -102,12 +87,12 @@ def cores(material: Material, methods: list[str]) -> None:
     def rows() -> Iterator[Row]:
         for name in methods:
             for title, load in (("one long file", material.long), ("a folder", material.short)):
-                one, every = (material.speed(build_method(name), load, cores) for cores in (1, count))
-                gpu = f"{material.speed(build_method(name), load, count, 'cuda'):,.0f}" if has_gpu else "no GPU"
+                one, every = (material.speed(with_method(name, cores), load, cores) for cores in (1, count))
+                gpu = f"{material.speed(with_method(name, count, 'cuda'), load, count):,.0f}" if has_gpu else "no GPU"
                 yield [f"`{name}`, {title}", f"{one:,.0f}", f"{every:,.0f}", f"{every / one:.2f}", gpu]
         yield ["What the hardware allows: copies of one loop that share nothing", "", "", f"{_scaling(count):.2f}", ""]
 
-    print_table(["", "One core", f"{count} cores", "Ratio (target for a folder on two: 1.7)", "CUDA"], rows())
+    print_table(["", "One core", f"{count} cores", "Ratio", "CUDA"], rows())
 
 
 def memory(material: Material, methods: list[str]) -> None:
@@ -123,9 +108,7 @@ def memory(material: Material, methods: list[str]) -> None:
             yield [f"{load.duration / 3600:g} h", f"{kilobytes * 1024 / 1e9:.2f}", f"{seconds:.1f}"]
             shutil.rmtree(load.folder)
 
-    print_table(
-        [f"The whole command with `{methods[0]}`, one file", "Peak memory, GB (target: 1.5)", "Seconds"], rows()
-    )
+    print_table([f"The whole command with `{methods[0]}`, one file", "Peak memory, GB", "Seconds"], rows())
 
 
 def start_up(material: Material, methods: list[str]) -> None:
@@ -140,11 +123,11 @@ def start_up(material: Material, methods: list[str]) -> None:
     sentence = [f"input={material.warm_up.files[0]}", f"out={material.folder()}", "overwrite=true"]
     base, whole = least("-c", "import torch"), least("-m", "segnet", "infer", f"method={methods[0]}", *sentence)
     rows = [
-        ["`import torch`", f"{base:.2f}", ""],
-        [f"One sentence with `{methods[0]}`", f"{whole:.2f}", f"{base + 1.5:.2f}"],
-        ["`segnet --help`", f"{least('-m', 'segnet', '--help'):.2f}", "0.50"],
+        ["`import torch`", f"{base:.2f}"],
+        [f"One sentence with `{methods[0]}`", f"{whole:.2f}"],
+        ["`segnet --help`", f"{least('-m', 'segnet', '--help'):.2f}"],
     ]
-    print_table(["From a cold process", "Seconds", "Target"], rows)
+    print_table(["From a cold process", "Seconds"], rows)
 
 
 def arithmetic(material: Material, methods: list[str]) -> None:
@@ -185,10 +168,12 @@ def _breakdown(name: str, audio: Path, limit: float, out: Path) -> Row:
     with FlopCounterMode(display=False) as counter:
         segmenter.curves(samples, peers.RATE)
     with torch.profiler.profile(activities=[torch.profiler.ProfilerActivity.CPU]) as profile:
+        start = time.perf_counter()
         segmenter.curves(samples, peers.RATE)
+        whole = 1e6 * (time.perf_counter() - start)  # the profiler does not see compiled loops
     own = {event.key: event.self_cpu_time_total for event in profile.key_averages()}
-    products = sum(spent for key, spent in own.items() if MATRIX_PRODUCTS.search(key)) / sum(own.values())
-    ffts = sum(spent for key, spent in own.items() if "fft" in key) / sum(own.values())
+    products = sum(spent for key, spent in own.items() if MATRIX_PRODUCTS.search(key)) / whole
+    ffts = sum(spent for key, spent in own.items() if "fft" in key) / whole
 
     forward = timed(lambda: segmenter.curves(samples, peers.RATE))
     curves, duration = segmenter.curves(samples, peers.RATE)
@@ -213,13 +198,17 @@ TABLES = {table.__name__: table for table in (envelopes, detection, alignment, c
 def main() -> None:
     parser = argument_parser(__doc__)
     parser.add_argument("--tables", nargs="+", choices=TABLES, default=list(TABLES))
-    parser.add_argument("--methods", nargs="+", default=list(TARGETS), help="memory and start_up take the first")
+    parser.add_argument("--methods", nargs="+", default=list(METHODS), help="memory and start_up take the first")
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies the amount of audio")
+    parser.add_argument("--rounds", type=int, default=4, help="how often the detection table times each row")
+    parser.add_argument("--quick", action="store_true", help="only the main rows of that table, in about two minutes")
+    if parser.parse_args().quick:
+        parser.set_defaults(**QUICK)
     arguments = parser.parse_args()
     processor = re.findall(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()) or [platform.machine()]
     print(f"{processor[0]}, {core_count()} cores, torch {torch.__version__}\n")
     with tempfile.TemporaryDirectory() as scratch:
-        material = Material(arguments.data / "timit/test", Path(scratch), arguments.scale)
+        material = Material(arguments.data / "timit/test", Path(scratch), arguments.scale, arguments.rounds)
         for name in arguments.tables:
             TABLES[name](material, arguments.methods)
 

@@ -16,14 +16,11 @@ import soundfile
 import torch
 from threadpoolctl import threadpool_limits
 
+import segnet
 from benchmarks.peers import RATE, Peer
 from segnet import io
 from segnet.annotation import Seconds
-from segnet.inference.devices import choose_devices
-from segnet.inference.labeller import FileLabeller, Task
-from segnet.inference.schedule import rough_duration
-from segnet.inference.workers import Workers
-from segnet.methods.base import Method
+from segnet.methods.registry import build_method
 
 
 @dataclass(frozen=True)
@@ -38,6 +35,10 @@ class Workload:
         return sorted(self.folder.glob("*.wav"))
 
 
+Label = Callable[[Workload, Path], None]
+"""Labels a workload, and writes TextGrids to a folder."""
+
+
 @dataclass
 class Material:
     """Makes workloads in `scratch` from a folder of sentences with transcripts. `scale` shrinks them all."""
@@ -45,6 +46,7 @@ class Material:
     source: Path
     scratch: Path
     scale: float
+    rounds: int = 1
 
     @cached_property
     def sentences(self) -> list[tuple[np.ndarray, Path]]:
@@ -88,39 +90,30 @@ class Material:
     def folder(self) -> Path:
         return Path(tempfile.mkdtemp(dir=self.scratch))
 
-    def speed(
-        self, method: Method, workload: Workload, cores: int = 1, device: str = "cpu", align: bool = False
-    ) -> float:
-        """Return how many times faster than real time `segnet infer` is once it has started."""
-        reader = io.TranscriptReader() if align else None
-
-        def label(folder: Path) -> None:
-            recordings, _ = io.find_recordings(folder)
-            texts = io.find_transcripts(folder) if align else {}
-            tasks = [Task(each, rough_duration(each), texts.get(each.key)) for each in recordings]
-            workers = Workers(method, choose_devices(device), cores if device == "cpu" else None)
-            for outcome in workers.label(
-                FileLabeller(self.folder(), "", reader=reader), tasks, nullcontext(lambda _: None)
-            ):
-                if outcome.error:
-                    raise outcome.error
-
-        with one_core():
-            label(self.warm_up.folder)
+    def speed(self, label: Label, workload: Workload, cores: int = 1, enough: Seconds = 2.0) -> float:
+        """Return how many times faster than real time `label` is, once it has started. `enough` is as in `timed`."""
         with one_core() if cores == 1 else nullcontext():
-            return workload.duration / timed(lambda: label(workload.folder))
+            label(self.warm_up, self.folder())
+            return workload.duration / timed(lambda: label(workload, self.folder()), enough)
 
-    def peer_speed(self, peer: Peer, workload: Workload) -> float:
-        """Return the same for a peer, on one core."""
 
-        def label(files: list[Path]) -> None:
-            out = self.folder()
-            for path in files:
-                peer(path, out / f"{path.stem}.TextGrid")
+def with_method(name: str, cores: int = 1, device: str = "cpu", align: bool = False) -> Label:
+    """Label as `segnet infer` does, with a method that is already loaded."""
+    method = build_method(name)
 
-        with one_core():
-            label(self.warm_up.files)
-            return workload.duration / timed(lambda: label(workload.files))
+    def label(workload: Workload, out: Path) -> None:
+        transcripts = workload.folder if align else None
+        segnet.infer(workload.folder, out, method=method, transcripts=transcripts, workers=cores, device=device)
+
+    return label
+
+
+def with_peer(peer: Peer) -> Label:
+    def label(workload: Workload, out: Path) -> None:
+        for path in workload.files:
+            peer(path, out / f"{path.stem}.TextGrid")
+
+    return label
 
 
 def timed(work: Callable[[], object], enough: Seconds = 2.0) -> Seconds:
@@ -130,7 +123,7 @@ def timed(work: Callable[[], object], enough: Seconds = 2.0) -> Seconds:
     """
     clock = time.process_time if len(os.sched_getaffinity(0)) == 1 else time.perf_counter
     times: list[Seconds] = []
-    while len(times) < 5 and sum(times) < enough:
+    while not times or (len(times) < 5 and sum(times) < enough):
         start = clock()
         work()
         times.append(clock() - start)
