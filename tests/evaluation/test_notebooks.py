@@ -33,6 +33,7 @@ def percentages(text):
 def test_notebooks_are_stored_without_outputs():
     notebooks = [nbformat.read(path, as_version=4) for path in NOTEBOOKS.glob("*.ipynb")]
     assert len(notebooks) == 4
+    assert not any("segnet.cli" in cell.source for each in notebooks for cell in each.cells)
     assert not any(cell.get("outputs") or cell.get("execution_count") for each in notebooks for cell in each.cells)
 
 
@@ -52,11 +53,11 @@ def test_classic_methods_on_a_user_s_files(execute, corpus):
 
 
 def test_training(execute, tmp_path):
-    mlp, tcn = ["model.epochs=1", "model.epoch_steps=20", "model.pool=4"], ["model.steps=3", "model.batch_seconds=4"]
-    text, _ = execute("3_training", SHORT_MLP=mlp, SHORT_TCN=tcn)
-    assert "fine-tuned phone F1" in text
-    assert len((tmp_path / "out/training/sweep/ranking.csv").read_text().splitlines()) == 3
-    assert "hidden:" in (tmp_path / "out/training/sweep/best.yaml").read_text()
+    mlp, tcn = {"epochs": 1, "epoch_steps": 20, "pool": 4}, {"steps": 3, "batch_seconds": 4}
+    text, pictures = execute("3_training", SHORT_MLP=mlp, SHORT_TCN=tcn)
+    scores = dict(re.findall(r"(\w[\w -]*) phone F1 ([\d.]+)%", text))
+    assert list(scores) == ["MLP", "bundled", "fine-tuned", "own Trainer"] and min(map(float, scores.values())) > 50
+    assert pictures == 1 and (tmp_path / "out/training/scores/report.html").exists()
 
 
 def test_learned_band_edges_beat_fixed_ones(execute):
