@@ -7,9 +7,11 @@ Everything is imported on its first use, so that `import segnet` costs nothing.
 """
 
 import importlib
+import sys
 from typing import TYPE_CHECKING, Any
 
 from segnet.errors import FilesFailedError, SegnetError, SegnetWarning
+from segnet.moved import MovedModules
 
 if TYPE_CHECKING:
     from segnet import align, corpora, decode, dsp, evaluation, inference, io, methods, phonetics, plotting, training
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
     from segnet.inference import Segmenter, infer, load, prune
     from segnet.plotting import plot
     from segnet.training import train
+
+sys.meta_path.append(MovedModules())
 
 __version__ = "0.1.0"
 

@@ -13,7 +13,7 @@ Seconds: TypeAlias = float
 
 @dataclass(frozen=True, slots=True)
 class Interval:
-    """A labelled stretch of time.
+    """A `label` for the time from `start` to `end`.
 
     `confidence` says how well an aligned label fits the audio, and `edge_confidence` how sure a detector is of the
     start and of the end. Both run from 0 to 1, and are None where the method gives none.
@@ -32,7 +32,10 @@ class Interval:
 
 @dataclass(frozen=True, slots=True, init=False)
 class Tier(Sequence[Interval]):
-    """Labelled intervals in order of time. Silence is the gaps between them: intervals with no label are left out."""
+    """A `name` and a sequence of `intervals` in order of time, which may not overlap.
+
+    Silence is the gaps between them. Intervals with no label are left out.
+    """
 
     name: str
     intervals: tuple[Interval, ...]
@@ -95,7 +98,7 @@ class Tier(Sequence[Interval]):
 
 @dataclass(frozen=True, slots=True)
 class Point:
-    """A labelled instant."""
+    """A `label` at one `time`."""
 
     time: Seconds
     label: str
@@ -103,7 +106,7 @@ class Point:
 
 @dataclass(frozen=True, slots=True)
 class PointTier:
-    """Instants in order of time, such as syllable nuclei or tones."""
+    """A `name` and a sequence of `points` in order of time, such as syllable nuclei or tones."""
 
     name: str
     points: tuple[Point, ...] = ()

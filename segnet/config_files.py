@@ -46,6 +46,19 @@ def command_config(command: str) -> tuple[dict[str, Any], dict[str, str | None]]
     return config, {group: name for entry in entries for group, name in entry.items()}
 
 
+def key_meanings(command: str) -> dict[str, str]:
+    """Return the comment on each top-level key of a command: the one on its line, or else the one above it."""
+    meanings, above = {}, ""
+    text = (CONFIGS / f"{command}.yaml").read_text("utf-8")
+    for comment, key, own in re.findall(r"^((?:#.*\n)*)(?:(?:  - )?(\w+):.*?(?:  # (.*))?)?$", text, re.MULTILINE):
+        above = " ".join(line[2:] for line in comment.splitlines()) or ("" if own or not key else above)
+        if key != "defaults" and key:
+            meanings[key] = own or above
+        else:
+            above = ""
+    return meanings
+
+
 def group_config(group: str, name: str) -> tuple[dict[str, Any], dict[str, str]]:
     """Read a group's choice, by its name or from a YAML file, with the configs that its `defaults` list includes.
 

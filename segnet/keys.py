@@ -15,7 +15,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, ParamSpec, TypeAlias, TypeVar
 
-from segnet.config_files import SUFFIXES, command_config, config_names, group_config, merged, resolved
+from segnet.config_files import SUFFIXES, command_config, config_names, group_config, key_meanings, merged, resolved
 from segnet.errors import SegnetError, suggest
 
 Keys = ParamSpec("Keys")
@@ -66,7 +66,8 @@ def command(function: Callable[Keys, Result]) -> Callable[Keys, Result]:
     """Make a function take the keys of the command of the same name.
 
     Its body gets each group as a `Choice` (None if the group has no default), each nested key as a whole dict, and
-    each path as a string. Its `**keys` are always empty: dotted keys and `recipe` have been applied.
+    each path as a string. Its `**keys` are always empty: dotted keys and `recipe` have been applied. Its docstring
+    gains the config's comment on each key.
     """
     signature, name = inspect.signature(function), function.__name__
     named = {key: each.default for key, each in signature.parameters.items() if each.kind != each.VAR_KEYWORD}
@@ -79,6 +80,8 @@ def command(function: Callable[Keys, Result]) -> Callable[Keys, Result]:
             raise SegnetError(f"{name} was given {key}= twice; give it once")
         return function(**_complete(name, defaults, _plain(given | keys)))  # type: ignore[call-arg]
 
+    meanings = [f"    {key}: {meaning}" for key, meaning in key_meanings(name).items() if meaning and key in named]
+    run.__doc__ = "\n".join([inspect.getdoc(function) or "", "", "Args:", *meanings])
     return run
 
 

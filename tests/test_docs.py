@@ -7,6 +7,7 @@ import pytest
 import soundfile
 
 import segnet
+from scripts import api_page
 from segnet.cli import main
 from segnet.corpora import DEMO_ROOT
 
@@ -26,6 +27,10 @@ def test_the_examples_of_the_python_page_run(tmp_path, monkeypatch):
     assert segnet.io.read_labels("talk.TextGrid")["syllables"].labels == names["annotation"]["syllables"].labels
     assert names["refined"]["words"].labels == names["aligned"]["words"].labels
     assert names["bands"].edges.grad.any()
+
+
+def test_the_api_page_is_current():
+    assert api_page.PAGE.read_text("utf-8") == api_page.page(), "run python -m scripts.api_page"
 
 
 def test_the_commands_and_code_of_the_readme_run(tmp_path, monkeypatch):

@@ -29,6 +29,7 @@ def test_a_function_has_the_keys_and_defaults_of_its_command(name):
     keys, groups = command_config(name)
     parameters = inspect.signature(getattr(segnet, name)).parameters
     assert groups.keys() - {"sweep"} <= parameters.keys()
+    assert all(f"\n    {key}: " in getattr(segnet, name).__doc__ for key in keys if key != "validation")
     for key, value in keys.items():
         default = parameters[key].default
         expected = inspect.Parameter.empty if value == "???" else None if isinstance(value, dict) else value

@@ -27,7 +27,10 @@ _NAME_LETTERS = 24
 
 @dataclass(frozen=True)
 class Clip:
-    """An audio `file` that `cut` wrote: the part of `source` from `start` to `end`, padding included."""
+    """An audio `file` that `cut` wrote: the part of `source` from `start` to `end`, padding included.
+
+    `label` is that of the interval, or for a trimmed recording the name of the tier.
+    """
 
     file: Path
     source: Path

@@ -23,7 +23,10 @@ FILE_EDGE: Seconds = 1e-3
 
 @dataclass(frozen=True, slots=True)
 class Counts:
-    """How many boundaries (or frames) matched, of how many on each side. Its scores are 0 where undefined."""
+    """How many boundaries or frames matched (`hits`), of how many in the `reference` and in the `hypothesis`.
+
+    Counts add up with `+`. A score is 0 where it is undefined.
+    """
 
     hits: int = 0
     reference: int = 0

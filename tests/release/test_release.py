@@ -1,5 +1,6 @@
 """Programs written for the release keep working, and what it stored still opens. `make_stored.py` made the files."""
 
+import importlib
 import json
 import pkgutil
 import shutil
@@ -15,6 +16,7 @@ from segnet.cli import main
 from segnet.config_files import command_config, group_config
 from segnet.keys import flatten
 from segnet.models.weights import load_weights
+from segnet.moved import MOVED
 from tests.release.make_stored import RUNS, SENTENCE, STORED, arguments, copy_corpus, sampled_curves, train
 
 
@@ -66,6 +68,11 @@ def test_every_public_name_takes_its_arguments():
         else:
             breaks += [f"{name}: {each}" for each in (broken_calls(old, arguments(value)) if old else ())]
     assert breaks == []
+
+
+def test_a_module_that_has_moved_is_found_under_its_old_name():
+    for old, new in MOVED.items():
+        assert importlib.import_module(f"segnet.{old}") is importlib.import_module(f"segnet.{new}")
 
 
 def test_every_config_has_its_keys():

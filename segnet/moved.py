@@ -1,0 +1,54 @@
+"""Modules that have moved since a release. Importing the old name gives the new module."""
+
+import importlib
+import sys
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+MOVED = {
+    "decode.alignment": "align.forced",
+    "decode.beam": "align.search",
+    "decode.confidence": "align.confidence",
+    "decode.crossings": "methods.amplitude.crossings",
+    "decode.edges": "align.edges",
+    "decode.graph": "align.graph",
+    "decode.joint_crossings": "methods.amplitude.joint_crossings",
+    "decode.nesting": "methods.tcn.nesting",
+    "decode.nine_classes": "methods.mlp.nine_classes",
+    "decode.pair_rules": "methods.amplitude.pair_rules",
+    "decode.refinement": "methods.mlp.refinement",
+    "evaluation.figure": "plotting.figure",
+    "evaluation.pictures": "plotting.columns",
+    "evaluation.plotting": "plotting.recording",
+    "inference.pipeline": "inference.annotator",
+    "methods.network_alignment": "methods.tcn.alignment",
+    "phonetics.dictionary": "text.dictionary",
+    "phonetics.languages": "text.languages",
+    "phonetics.numbers": "text.numbers",
+    "phonetics.pronouncer": "text.pronouncer",
+    "phonetics.spelling": "text.english_spelling",
+    "timeline": "tier_html",
+    "training.adjustment": "training.pipeline.adjustment",
+    "training.baum_welch": "training.hmm.baum_welch",
+    "training.muon": "training.tcn.muon",
+    "training.task": "training.module",
+    "training.tcn_targets": "training.tcn.targets",
+    "training.tcn_task": "training.tcn.module",
+    "training.teacher": "training.tcn.teacher",
+    "training.timeline": "training.frame_targets",
+}
+
+
+class MovedModules:
+    """A finder and loader for `sys.meta_path`."""
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        package, _, old = name.partition(".")
+        return ModuleSpec(name, self) if package == "segnet" and old in MOVED else None  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = importlib.import_module(f"segnet.{MOVED[module.__name__.partition('.')[2]]}")
