@@ -12,10 +12,10 @@ from segnet.io.limits import MAX_INVENTORY_BYTES
 from segnet.io.text import read_text
 from segnet.phonetics import INVENTORIES
 from segnet.text.dictionary import Pronunciation, normalise, same_marks
-from segnet.text.languages import LETTERS, SOURCES, Language, find_language, language_code
+from segnet.text.languages import LETTERS, SOURCES, Language, find_language, language_code, missing_extras
 from segnet.text.spelling import Letters, Profile, split_label
 
-_GRAPHEME_COLUMNS = ("grapheme", "graphemes", "orth", "orthography", "letter", "letters")
+_GRAPHEME_COLUMNS = ("grapheme", "graphemes", "orth", "orthography", "letter")
 _SOUND_COLUMNS = ("ipa", "bipa", "segments", "phon", "phoneme", "phonemes", "phones", "mapping")
 _SILENT = ("null", "∅", "+", "_", "#", "-", ".")
 _INHERIT = ("inherit", "letters")
@@ -30,7 +30,7 @@ def load_language(language: str | None, spelling: PathLike | None, encoding: str
         if found and found.source == LETTERS.source:
             warn(
                 f"there are no spelling rules for language={language}, so its letters are read at face value, as with "
-                "spelling=letters; spelling=FILE gives them your own values"
+                f"spelling=letters; {missing_extras(found.code)}spelling=FILE gives the letters your own values"
             )
         return found
     if spelling == "letters":

@@ -29,11 +29,13 @@ ALPHABETS = {
         "eu": "tx=tʃ tz=ts ts=ts x=ʃ z=s j=j h= ll=ʎ tt=c dd=ɟ rr=r r=ɾ c=k v=b",
         "hsb": "c=ts j=j ch=x ě=ɪ ó=ʊ y=ɨ ř=ʃ ć=tʃ dź=dʒ nj=ɲ r=ʁ",
         "ia": "c=k ce=ts+e ci=ts+i ch=k qu=k+w j=ʒ ph=f th=t x=k+s y=i",
+        "ky": "ж=dʒ ы=ɯ аа=aː ээ=eː оо=oː өө=øː уу=uː үү=yː",
         "mn": """
             ж=tʃ з=ts ц=tsʰ ч=tʃʰ л=ɮ в=w б=p д=t т=tʰ о=ɔ у=ʊ ө=ɵ ү=u ы=iː аа=aː ээ=eː оо=ɔː уу=ʊː өө=ɵː үү=uː ий=iː
             ай=æː ой=œː эй=eː
         """,
         "rm": _ROMANSH,
+        "rw": "c=tʃ cy=c jy=ɟ j=ʒ shy=ç ng=ŋ+ɡ nk=ŋ+x nt=n+h mp=m+h r=ɾ b=β mb=m+b bw=b+ɡ y=j",
         "sah": "ы=ɯ дь=dʒ нь=ɲ ҕ=ʁ х=χ аа=aː ыы=ɯː ии=iː ээ=eː оо=oː өө=øː уу=uː үү=yː",
         "tt": "а=ɑ ы=ɤ е=ɘ ө=ɵ ч=ɕ җ=ʑ в=w",
         "vot": "õ=ɤ c=ts j=j y=y ä=æ ää=æː öö=øː üü=yː õõ=ɤː",

@@ -32,9 +32,10 @@ class Epitran:
 
 @functools.cache
 def all_tables() -> tuple[str, ...]:
-    """Return the names of the tables. Epitran's other languages would download a dictionary."""
-    package = importlib.util.find_spec("epitran") or require("epitran", "g2p").__spec__  # importing it takes a second
-    assert package and package.origin
+    """Return the names of the tables, or none without Epitran. Its other languages would download a dictionary."""
+    package = importlib.util.find_spec("epitran")  # importing it takes a second
+    if package is None or package.origin is None:
+        return ()
     return tuple(sorted(path.stem for path in Path(package.origin).with_name("data").glob("map/*.csv")))
 
 

@@ -5,6 +5,8 @@ import ctypes.util
 import functools
 import re
 import threading
+import unicodedata
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from segnet.errors import require
@@ -28,6 +30,10 @@ _TONAL = ("vi", "shn", "my")  # their third tone comes out as ɜ
 _ASCII_NAMES = {'u"': "ʉ", "r.": "ɽ", "oe": "ø", "tS": "tʃ", "dZ": "dʒ", "sx": "ɧ", ":": "ː", "[": "\u032a"}
 _ASCII_NAMES |= dict(zip("SZNXAEIOUYTD@?", "ʃʒŋχɑɛɪɔʊøθðəʔ", strict=True))
 _ASCII_NAME = re.compile("|".join(map(re.escape, _ASCII_NAMES)))
+_USUAL_SYMBOLS = {"ru": str.maketrans("ɭyʌɑ", "lɨəa"), "pt": str.maketrans("ɹ", "ɾ")}
+# Indic letters with a dot below, which eSpeak knows only as single characters, unlike Unicode's composed form.
+_WITH_NUKTA = re.compile(".[\u093c\u09bc\u0a3c\u0b3c]")
+_COMPOSED = {unicodedata.normalize("NFC", chr(code)): chr(code) for code in range(0x900, 0xB80)}
 _NOT_PHONES = re.compile(r"\([a-z-]+\)|[ˈˌ\d.+^#\"`-]")  # a change of language, stress, tones and variants
 
 
@@ -42,13 +48,21 @@ class Espeak:
     def __call__(self, word: str) -> Guess:
         letters = [self._readable(letter) for letter in word]
         dropped = "".join(letter for letter, kept in zip(word, letters, strict=True) if not kept)
-        phones = self._phones("".join(letters))
-        ways = [phones]
-        if len(word) == 1 and len(phones) > 1:  # the letter's name was read, but a word such as Czech `v` is its sound
-            ways[:0] = Letters(ALPHABETS.get(self.code))(word).pronunciations[:1]
+        text = _WITH_NUKTA.sub(lambda pair: _COMPOSED.get(pair[0], pair[0][0]), "".join(letters))
+        phones = self._phones(_phonemes(self.voice, text))
+        ways = [_with_vowels(phones), phones] if self.code == "ar" else [phones]
+        if len(text) == 1 and text.isalpha():
+            ways[:0] = self._one_letter(text, len(phones))
         if self.code == "fa" and phones and not word.isdigit():  # the ezafe is not written
-            ways.append([*phones, *(("j", "e") if INVENTORIES["ipa"][phones[-1]].syllabic else ("e",))])
+            ways.append([*phones, *(("j", "e") if _is_vowel(phones[-1]) else ("e",))])
         return Guess.of(ways, dropped)
+
+    def _one_letter(self, word: str, name_length: int) -> list[Sequence[str]]:
+        """Alone, a word such as French `y` or Czech `v` is read as the name of its letter."""
+        before_another = self._phones(_phonemes(self.voice, f"{word} {word}{word}a").partition(" ")[0])
+        if len(before_another) == 1:
+            return [before_another]
+        return list(Letters(ALPHABETS.get(self.code))(word).pronunciations[:1]) if name_length > 1 else []
 
     @functools.cache  # noqa: B019
     def _readable(self, letter: str) -> str:
@@ -61,15 +75,30 @@ class Espeak:
             return letter
         return plain if (plain := without_accents(letter)).isascii() else ""
 
-    def _phones(self, word: str) -> list[str]:
-        text = _ASCII_NAME.sub(lambda name: _ASCII_NAMES[name[0]], _phonemes(self.voice, word))
+    def _phones(self, phonemes: str) -> list[str]:
+        text = _ASCII_NAME.sub(lambda name: _ASCII_NAMES[name[0]], phonemes)
         text = _NOT_PHONES.sub("", text.replace("ɜ", "") if self.code in _TONAL else text)
+        text = text.translate(_USUAL_SYMBOLS.get(self.code, {}))
         return [phone for label in re.split("[_ ]", text) for way in split_label(label).pronunciations for phone in way]
 
 
 def is_installed() -> bool:
     """Say whether the library is there, from the `espeak` extra or from the system."""
     return _library() is not None
+
+
+def _is_vowel(phone: str) -> bool:
+    return INVENTORIES["ipa"][phone].syllabic
+
+
+def _with_vowels(phones: Sequence[str]) -> list[str]:
+    """Put [a] where Arabic must have a vowel that eSpeak did not know: no syllable starts with two consonants."""
+    said: list[str] = []
+    for phone in phones:
+        if said and not any(map(_is_vowel, [*said[-2:], phone])):
+            said.append("a")
+        said.append(phone)
+    return said
 
 
 _voice = ""

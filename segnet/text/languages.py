@@ -1,5 +1,6 @@
 """Each language's source of pronunciations where no dictionary gives them: grapheme-to-phoneme conversion."""
 
+import functools
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -14,7 +15,9 @@ from segnet.text.spelling import Guess, Letters
 SOURCES = ("epitran", "espeak", "letters")
 """The order in which sources are tried, unless `_PREFERRED` names another as the first."""
 # Chosen on Common Voice with `python -m benchmarks.languages DATA --part train --sources`.
-_PREFERRED = dict.fromkeys("ar de fa ur".split(), "espeak")  # noqa: SIM905
+# Urdu is not in it, and is here because eSpeak NG supplies the vowels that the Arabic script leaves out.
+_PREFERRED = dict.fromkeys("ar cs cy de et fa fi fr ga hu ka nl pt ru ta ur".split(), "espeak")  # noqa: SIM905
+_PREFERRED |= dict.fromkeys(("cv", "ky", "mn", "rw"), "letters")
 # The code under which a source has a language, where that is not the usual code.
 _SAME_LANGUAGE = {
     "fil": "tl", "npi": "ne", "kmr": "ku", "pbu": "ps", "quy": "qu", "no": "nb", "pes": "fa", "prs": "fa", "arb": "ar",
@@ -80,17 +83,16 @@ def find_language(name: str, source: str | None = None) -> Language:
     tables = {table.lower(): table for table in epitran.all_tables()}
     if tag in tables and source in (None, "epitran"):
         return _epitran(code, (tables[tag],))
-    found = sources_of(code, tag, script)
     if source == "espeak" and not espeak.is_installed():
         raise SegnetError("eSpeak NG is not installed: it comes with the 'espeak' extra, or from your system")
+    found = sources_of(code, tag, script)
     if source in found or (found and source is None):
         return found[source or next(iter(found))]
     if code and source is None and script in ("Latn", "Cyrl"):
         return replace(LETTERS, code=code)
-    hint = "install the 'espeak' extra, " * (code in espeak.LANGUAGES) if code else "use a code such as de, "
-    raise SegnetError(
-        f"there are no spelling rules for language={name}{f' in {source}' if source else ''}; {hint}or {_OFFER}"
-    )
+    advice = missing_extras(code) if code else "use a code such as de; "
+    where = f" in {source}" if source else ""
+    raise SegnetError(f"there are no spelling rules for language={name}{where}; {advice}{_OFFER}")
 
 
 def language_code(name: str) -> str:
@@ -98,23 +100,36 @@ def language_code(name: str) -> str:
     return _parse(name.strip().lower().replace("_", "-"))[0] or LETTERS.code
 
 
+def missing_extras(code: str) -> str:
+    """Return the part of a message that names an extra with rules for a language, if one is not installed."""
+    if code in espeak.LANGUAGES and not espeak.is_installed():
+        return "the 'espeak' extra has rules for it; "
+    return "" if epitran.all_tables() else "the 'g2p' extra has rules for more languages; "
+
+
+def source_names(code: str) -> list[str]:
+    """Return those of `SOURCES` that have a language, the best first. eSpeak NG counts even if it is not installed."""
+    has = {"epitran": epitran_languages(), "espeak": espeak.LANGUAGES, "letters": ALPHABETS}
+    return sorted((name for name in SOURCES if code in has[name]), key=lambda name: name != _PREFERRED.get(code))
+
+
 def sources_of(code: str, tag: str = "", script: str = "") -> dict[str, Language]:
     """Return the installed sources that have a language, the best first. The whole `tag` may name a region."""
     usual_script = _parse(code)[1]
     found = {}
-    if tables := epitran_languages().get(code):
-        found["epitran"] = _epitran(
-            code, tuple(sorted(tables, key=lambda table: (script or usual_script) not in table))
-        )
-    if code in espeak.LANGUAGES and espeak.is_installed() and script in ("", usual_script):
-        voice = _voice(code, tag)
-        rules = espeak.Espeak(code, voice, {"Kore": "Hang", "Cprt": "Grek"}.get(usual_script, usual_script))
-        found["espeak"] = Language(code, _IPA, rules, f"eSpeak NG ({voice})")
-    if code in ALPHABETS:
-        found["letters"] = Language(code, _IPA, Letters(ALPHABETS[code]), f"segnet's table of letters ({code})")
-    return dict(sorted(found.items(), key=lambda item: item[0] != _PREFERRED.get(code)))
+    for name in source_names(code):
+        if name == "epitran":
+            tables = sorted(epitran_languages()[code], key=lambda table: (script or usual_script) not in table)
+            found[name] = _epitran(code, tuple(tables))
+        elif name == "letters":
+            found[name] = Language(code, _IPA, Letters(ALPHABETS[code]), f"segnet's table of letters ({code})")
+        elif espeak.is_installed() and script in ("", usual_script):
+            rules = espeak.Espeak(code, _voice(code, tag), {"ko": "Hang", "grc": "Grek"}.get(code, usual_script))
+            found[name] = Language(code, _IPA, rules, f"eSpeak NG ({rules.voice})")
+    return found
 
 
+@functools.cache
 def epitran_languages() -> dict[str, list[str]]:
     """Return Epitran's tables by the shortest code of their language."""
     return {_parse(code)[0] or code: tables for code, tables in epitran.languages().items()}

@@ -1,4 +1,3 @@
-import contextlib
 import unicodedata
 
 import pytest
@@ -7,23 +6,10 @@ from hypothesis import strategies as st
 
 from segnet import io
 from segnet.errors import SegnetError
-from segnet.io.dictionaries import read_dictionary
 from segnet.io.limits import MAX_TRANSCRIPT_BYTES
+from tests.text.helpers import read, sounds, words, written
 
 ENGLISH = io.TranscriptReader()
-
-
-def words(transcript):
-    return " ".join(word.text for word in transcript.words)
-
-
-def sounds(transcript):
-    return [[" ".join(phones) for phones in word.pronunciations] for word in transcript.words]
-
-
-def written(path, text, encoding="utf-8"):
-    path.write_bytes(text.encode(encoding))
-    return path
 
 
 @pytest.mark.parametrize(
@@ -108,47 +94,6 @@ def test_a_transcript_past_the_limit_is_refused(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "text",
-    [
-        ";;; CMUdict\nREAD  R IY1 D\nREAD(1)  R EH1 D\nIT  IH1 T\n",
-        "read R IY1 D\nread(2) R EH1 D # past\n\nit IH1 T\n",
-        "<unk>\tspn\nread\t0.4\t0.1\t1.0\t1.2\tR EH1 D\nread\t0.99\t0.1\t1.0\t1.0\tR IY1 D\nit\t1\tIH1 T\r\n",
-        "read;0,5;R EH1 D\nread;1.0E+00;R IY1 D\nit;1;IH1 T\n",
-        "read,R IY1 D\nread,R EH1 D\nit,IH1 T\n,\n",
-        '"read";"R IY1 D"\n"read";"R EH1 D"\n"it";"IH1 T"\n',
-    ],
-)
-def test_forms_of_dictionary(tmp_path, text):
-    transcript = io.TranscriptReader(written(tmp_path / "my.dict", text, "utf-8-sig")).parse("Read it, Tom!")
-    assert sounds(transcript) == [["R IY1 D", "R EH1 D"], ["IH1 T"], ["T AA M"]]
-    assert transcript.unknown_words == ("tom",)
-
-
-def test_a_dictionary_of_another_language(tmp_path):
-    path = written(tmp_path / "fr.dict", "l'\tl\nÉté\te t e\npeut-être\tp ø t ɛ t ʁ\n你好\tn i x au\n好\tx au\n")
-    transcript = io.TranscriptReader(path).parse("Peut-être l’été 3 你好好")
-    assert words(transcript) == "peut-être l' été 3 你好 好"
-    assert sounds(transcript)[2:4] == [["e t e"], []] and transcript.unknown_words == ("3",)
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [("a AH0\nb\n", "line 2: 'b' has 0 phones"), ("", "no pronunciations"), ("a AH0 QX\n", r"'QX' \(1\)")],
-)
-def test_a_bad_dictionary(tmp_path, text, message):
-    with pytest.raises(SegnetError, match=f"my.dict: .*{message}"):
-        io.TranscriptReader(written(tmp_path / "my.dict", text))
-
-
-@given(text=st.text('ab AH01.,;#()"e-\t\nə'))
-def test_mangled_files_raise_only_our_error(tmp_path_factory, text):
-    path = written(tmp_path_factory.getbasetemp() / "mangled.txt", text)
-    for read in (read_dictionary, io.load_inventory):
-        with contextlib.suppress(SegnetError):
-            assert read(path) is not None
-
-
-@pytest.mark.parametrize(
     ("word", "phones"),
     [
         ("zhuang1", "zh w a1 ng"),
@@ -176,11 +121,19 @@ def test_pinyin_is_told_by_its_tones():
     assert ENGLISH.parse("he can hang a fan").inventory.name == "arpabet"
 
 
-def test_other_languages_by_rule(tmp_path):
-    pytest.importorskip("epitran", reason="needs the g2p extra")
-    assert sounds(io.TranscriptReader(language="es").parse("¡2 gatos!")) == [["d o s"], ["ɡ a t o s"]]
-    mixed = io.TranscriptReader(written(tmp_path / "es.dict", "dos\td̪ o s\n"), language="es").parse("2 gatos")
-    assert sounds(mixed) == [["d̪ o s"], ["ɡ a t o s"]] and mixed.unknown_words == ("gatos",)
-    assert sounds(io.TranscriptReader(language="zh").parse("三天")) == [["s a1 n"], ["t y ê1 n"]]
-    with pytest.raises(SegnetError, match="no spelling rules for language=klingon"):
-        io.TranscriptReader(language="klingon")
+def test_english_with_stress():
+    assert sounds(read("The sofa blorps", stress=True)) == [
+        ["DH AH0", "DH AH1", "DH IY0"], ["S OW1 F AH0"], ["B L AO1 R P S"],
+    ]  # fmt: skip
+    assert sounds(read("moonbiscuit trombonings", stress=True))[1] == ["T R AA0 M B OW1 N IH0 NG Z"]
+
+
+def test_a_word_in_capitals_may_be_said_letter_by_letter():
+    assert "D AH B AH L Y UW EY CH OW" in sounds(read("the WHO said"))[1]
+    assert sounds(read("THE MAN WHO SAID"))[2] == ["HH UW"]
+
+
+def test_fillers_are_marked():
+    transcript = read("Uh, ummm, to err is, erm, human")
+    assert [word.text for word in transcript.words if word.filled_pause] == ["uh", "ummm", "erm"]
+    assert sounds(transcript)[1][0] == "AH M" and transcript.unknown_words == ()

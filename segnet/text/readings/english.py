@@ -245,7 +245,7 @@ _RULES = {
     rf"(?P<scale>(?i:{_SCALE_WORD}|{'|'.join(_SCALES)})\b)?": _money,
     rf"(?P<amount>{NUMBER}) ?(?P<sign>[$£€¥])(?!\d)": _money,
     rf"(?i:(?<=\d\n)(?:{_SCALE_WORD})\b)": _after_money,
-    r"(?:\d-)?(?:\d{3}[-.]){2}\d{4}(?!\d)|\d{3}-(?!\d\d00)\d{4}(?!\d)": _phone_number,
+    r"(?:\d-)?(?:\d{3}[-.]){2}\d{4}(?!\d)|\d{3}-(?![1-9]\d00)\d{4}(?!\d)": _phone_number,
     r"(\d+(?:,\d{3})*)(?i:st|nd|rd|th)\b": _ordinal,
     r"(\d{1,4})'?s\b": _decade,
     r"(\d)'(\d\d?)(?:[\"”″]|'')": _feet,

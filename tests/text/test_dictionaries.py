@@ -1,0 +1,118 @@
+import contextlib
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from segnet import io
+from segnet.errors import SegnetError, SegnetWarning
+from segnet.io.dictionaries import read_dictionary
+from tests.text.helpers import read, sounds, words, written
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ";;; CMUdict\nREAD  R IY1 D\nREAD(1)  R EH1 D\nIT  IH1 T\n",
+        "read R IY1 D\nread(2) R EH1 D # past\n\nit IH1 T\n",
+        "<unk>\tspn\nread\t0.4\t0.1\t1.0\t1.2\tR EH1 D\nread\t0.99\t0.1\t1.0\t1.0\tR IY1 D\nit\t1\tIH1 T\r\n",
+        "read;0,5;R EH1 D\nread;1.0E+00;R IY1 D\nit;1;IH1 T\n",
+        "read,R IY1 D\nread,R EH1 D\nit,IH1 T\n,\n",
+        '"read";"R IY1 D"\n"read";"R EH1 D"\n"it";"IH1 T"\n',
+    ],
+)
+def test_forms_of_dictionary(tmp_path, text):
+    transcript = read("Read it, Tom Blorp!", dictionary=written(tmp_path / "my.dict", text, "utf-8-sig"))
+    assert sounds(transcript) == [["R IY1 D", "R EH1 D"], ["IH1 T"], ["T AA M"], ["B L AO R P"]]
+    assert transcript.unknown_words == ("blorp",)
+
+
+def test_a_dictionary_of_another_language(tmp_path):
+    path = written(tmp_path / "fr.dict", "l'\tl\nÉté\te t e\npeut-être\tp ø t ɛ t ʁ\n你好\tn i x au\n好\tx au\n")
+    transcript = io.TranscriptReader(path).parse("Peut-être l’été 3 你好好")
+    assert words(transcript) == "peut-être l' été 3 你好 好"
+    assert sounds(transcript)[2:4] == [["e t e"], []] and transcript.unknown_words == ("3",)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("a AH0\nb\n", "line 2: 'b' has 0 phones"), ("", "no pronunciations"), ("a AH0 QX\n", r"'QX' \(1\)")],
+)
+def test_a_bad_dictionary(tmp_path, text, message):
+    with pytest.raises(SegnetError, match=f"my.dict: .*{message}"):
+        io.TranscriptReader(written(tmp_path / "my.dict", text))
+
+
+@given(text=st.text('ab AH01.,;#()"e-\t\nə'))
+def test_mangled_files_raise_only_our_error(tmp_path_factory, text):
+    path = written(tmp_path_factory.getbasetemp() / "mangled.txt", text)
+    for reader in (read_dictionary, io.load_inventory):
+        with contextlib.suppress(SegnetError):
+            assert reader(path) is not None
+
+
+@pytest.mark.parametrize("numbers", ["", "1\t", "0.99\t0.1\t1\t1.0\t"])
+@pytest.mark.parametrize("inventory", ["auto", "xsampa"])
+def test_digits_are_phones_in_x_sampa(tmp_path, numbers, inventory):
+    entries = {"oeuf": "9 f", "eux": "2", "chat": "S a", "sa": "s a", "un": "9~"}
+    path = written(tmp_path / "fr.dict", "".join(f"{word}\t{numbers}{phones}\n" for word, phones in entries.items()))
+    transcript = read(" ".join(entries), dictionary=path, inventory=inventory)
+    assert sounds(transcript) == [[phones] for phones in entries.values()]
+    assert [transcript.inventory[label].ipa for label in ("9", "2", "S", "s")] == ["œ", "ø", "ʃ", "s"]
+
+
+def test_digits_are_phones_in_a_users_inventory(tmp_path):
+    inventory = written(tmp_path / "phones.txt", "9 œ\n1 ɨ\nf f\n")
+    path = written(tmp_path / "fr.dict", "oeuf 9 f\nyf 1 f\nfy f 1\nf f\nff f f\n")
+    assert sounds(read("oeuf yf", dictionary=path, inventory=inventory)) == [["9 f"], ["1 f"]]
+
+
+@pytest.mark.parametrize("bad", ["vide", "faux\t1.0\t0.1\t1.0\t1.0\tf ?!", "long\t" + "a " * 201])
+def test_a_bad_entry_is_left_out_with_a_warning(tmp_path, bad):
+    entries = {"l'": "l", "jusqu'": "ʒ y s k", "à": "a", "homme": "ɔ m", "dit": "d i", "-il": "t i l"}
+    lines = [f"{word}\t0.99\t0.1\t1.0\t1.0\t{phones}" for word, phones in entries.items()]
+    path = written(tmp_path / "fr.dict", "\n".join([*lines, bad]))
+    with pytest.warns(SegnetWarning, match=r"fr.dict: left out 1 of 7 entries \(line 7"):
+        transcript = read("Jusqu’à l'homme, dit-il", dictionary=path)
+    assert words(transcript) == "jusqu' à l' homme dit -il" and transcript.unknown_words == ()
+
+
+def test_many_bad_entries_are_refused(tmp_path):
+    path = written(tmp_path / "my.dict", "".join(f"w{n} K AE1 {'QX' if n % 4 == 0 else 'T'}\n" for n in range(100)))
+    with pytest.raises(SegnetError, match=r"'QX' \(25\)"):
+        read_dictionary(path)
+
+
+@pytest.mark.parametrize(
+    ("entry", "text"),
+    [
+        ("كتب", "كَتَبَ"),
+        ("كَتَبَ", "كتب"),
+        ("یکی", "يكي"),
+        ("يكي", "یکی"),
+        ("میرود", "می\u200cرود"),
+        ("می\u200cرود", "میرود"),
+        ("كتاب", "كتـــاب"),
+        ("ışık", "IŞIK"),
+        ("Işık", "ışık"),
+        ("İzmir", "İZMİR"),
+        ("こーひー", "コーヒー"),
+        ("コーヒー", "ｺｰﾋｰ"),
+        ("ёж", "еж"),
+        ("straße", "STRASSE"),
+    ],
+)
+def test_another_spelling_finds_the_entry(tmp_path, entry, text):
+    transcript = read(text, dictionary=written(tmp_path / "my.dict", f"{entry}\tʃ ə\n"))
+    assert sounds(transcript) == [["ʃ ə"]] and transcript.unknown_words == ()
+
+
+def test_an_english_dictionary_in_ipa_gets_guesses_and_endings(tmp_path):
+    path = written(tmp_path / "en.dict", "cat\tkʰ æ t\n's\ts\n")
+    transcript = read("cat's sofa", dictionary=path, language="en")
+    assert sounds(transcript) == [["kʰ æ t s"], ["s oʊ f ə"]] and transcript.unknown_words == ("sofa",)
+
+
+def test_a_long_english_dictionary_replaces_the_built_in_one(tmp_path):
+    path = written(tmp_path / "en.dict", "".join(f"w{n} K AE1 T\n" for n in range(10_000)))
+    assert read("w1 sofa", dictionary=path).unknown_words == ("sofa",)
