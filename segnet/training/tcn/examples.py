@@ -81,9 +81,9 @@ def _aligned(utterance: Utterance, lesson: Lesson) -> Example | None:
 
 
 def _unlabelled(utterance: Utterance, lesson: Lesson) -> Example:
-    found = lesson.decode()
-    sustained = (each for each in found["phones"] if each.label in SUSTAINED) if "phones" in found else ()
-    targets = TcnTargets({}, None, lesson.soft_targets())
+    phones = lesson.phones()
+    sustained = (each for each in phones or () if each.label in SUSTAINED)
+    targets = TcnTargets({}, None, lesson.soft_targets(phones))
     return Example(utterance.recording, lesson.duration, targets, sustained=_spans(sustained))
 
 

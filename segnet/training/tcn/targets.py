@@ -83,6 +83,7 @@ class TcnTargets:
             marks = self.marks.get(head)
             targets[head] = marks.bumps(times, BUMP_WIDTHS[head]) if marks else np.full(len(times), IGNORE, np.float32)
         targets |= {head: _read(head, curve, times / FRAME_SHIFT) for head, curve in self.taught.items()}
+        _thin_where_held(targets, times)
         _mark_cuts(targets, times)
         return targets
 
@@ -99,6 +100,15 @@ def _read(head: str, curve: NDArray, frames: NDArray[np.float64]) -> NDArray:
         return at(frames.round())
     before, share = np.divmod(frames, 1)
     return ((1 - share) * at(before) + share * at(before + 1)).astype(np.float32)
+
+
+def _thin_where_held(targets: dict[str, NDArray], times: NDArray[np.float64]) -> None:
+    """Where a scene lengthens a sound, the foot of a boundary's peak must not be lengthened with it."""
+    if len(times) > 2:
+        with np.errstate(invalid="ignore"):
+            share = np.fmin(np.r_[1, (times[2:] - times[:-2]) / FRAME_SHIFT, 1], 1).clip(0).astype(np.float32)
+        for head in BOUNDARY_HEADS:
+            targets[head] = np.where(targets[head] == IGNORE, targets[head], targets[head] * share)
 
 
 def _mark_cuts(targets: dict[str, NDArray], times: NDArray[np.float64]) -> None:

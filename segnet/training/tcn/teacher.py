@@ -7,7 +7,8 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 
-from segnet.annotation import Annotation, Seconds, Tier
+from segnet.align.graph import UNKNOWN
+from segnet.annotation import Annotation, Tier
 from segnet.errors import SegnetError
 from segnet.inference import Segmenter
 from segnet.io import Recording, read_audio
@@ -16,11 +17,13 @@ from segnet.methods.base import Curves
 from segnet.methods.registry import build_method
 from segnet.methods.tcn.method import TcnMethod
 from segnet.methods.wav2vec2 import Wav2Vec2Method
-from segnet.models.heads import BINARY_HEADS, CLASS_HEADS
+from segnet.models.heads import BINARY_HEADS, BOUNDARY_HEADS, CLASS_HEADS
 from segnet.phonetics import Inventory, Manner, Transcript
+from segnet.phonetics.derived_tiers import speech_around
 from segnet.training.frame_targets import Marks, Steps
 from segnet.training.scenes import IGNORE
-from segnet.training.tcn.targets import BUMP_WIDTHS, FRAME_SHIFT, phone_classes
+from segnet.training.tcn.pauses import SHORTEST_GAP, drop_faint, frame_levels, trim_at_pauses
+from segnet.training.tcn.targets import BUMP_WIDTHS, FRAME_SHIFT, SHORTEST_PAUSE, phone_classes
 
 
 class Teacher:
@@ -57,49 +60,61 @@ class Teacher:
 
         every = [outputs(*each) for each in zip(self.segmenters, self.keys, strict=True)]
         means = {name: np.mean([each[name] for each in every], axis=0, dtype=np.float32) for name in every[0]}
-        return Lesson(self.method, means, len(samples) / self.method.sample_rate)
+        return Lesson(self.method, means, samples)
 
 
 class Lesson:
-    """A teacher's `curves` for one recording, and the pseudo-labels that follow from them."""
+    """A teacher's `curves` for the `samples` of one recording, and the pseudo-labels that follow from them."""
 
-    def __init__(self, method: TcnMethod, curves: Curves, duration: Seconds) -> None:
-        self.method, self.curves, self.duration = method, curves, duration
+    def __init__(self, method: TcnMethod, curves: Curves, samples: NDArray[np.float32]) -> None:
+        self.method, self.curves, self.duration = method, curves, len(samples) / method.sample_rate
+        self.levels = frame_levels(samples) if len(samples) else np.zeros(0)
 
     def probabilities(self, head: str) -> NDArray[np.float16]:
         """Return the soft targets (frames,) of a binary head."""
         return torch.from_numpy(self.curves[head]).sigmoid().half().numpy()
 
-    def decode(self) -> Annotation:
-        """Return the tiers that the teacher finds with no text."""
-        return self.method.decode(self.curves, self.duration)
+    def phones(self) -> Tier | None:
+        """Return the phones that the teacher finds with no text, labelled by manner, if it can find phones."""
+        found = self.method.decode(self.curves, self.duration)
+        return trim_at_pauses(drop_faint(found["phones"], self.levels), self.levels) if "phones" in found else None
 
     def align(self, transcript: Transcript) -> Annotation | None:
-        """Return the tiers of a transcript, or None if it cannot be trusted to fit the audio."""
+        """Return the phones and words of a transcript, or None if it cannot be trusted to fit the audio."""
         try:
             aligned = self.method.align(self.curves, self.duration, transcript)
         except SegnetError:
             return None
-        is_sure = aligned.doubt is None and all(word.pronunciations for word in transcript.words)
-        return aligned if is_sure and "phones" in aligned else None
+        if aligned.doubt or aligned.unsaid_words or "phones" not in aligned or UNKNOWN in aligned["phones"].labels:
+            return None
+        phones = trim_at_pauses(aligned["phones"], self.levels)
+        tiers = (_follow(aligned[name], aligned["phones"], phones) for name in ("words", "phones") if name in aligned)
+        return Annotation(tuple(tiers), self.duration)
 
     def retime(self, tiers: dict[str, Tier], inventory: Inventory) -> dict[str, Tier]:
         """Move the edges of an aligner's tiers to where the teacher puts them."""
         phones = tiers.get("acoustic", tiers["phonemic"])
         if not len(phones):
             return tiers
-        moved = self.method.refine(self.curves, self.duration, phones, inventory)["phones"]
+        moved = trim_at_pauses(self.method.refine(self.curves, self.duration, phones, inventory)["phones"], self.levels)
         return {head: _follow(tier, phones, moved) for head, tier in tiers.items()}
 
-    def soft_targets(self) -> dict[str, NDArray]:
-        """Return a target for each frame of each head that the teacher has.
+    def soft_targets(self, phones: Tier | None) -> dict[str, NDArray]:
+        """Return a target for each frame of each head that the teacher has. Outside `phones` they are those of a pause.
 
         A class is drawn from the teacher's posterior. That gives the same gradient on average as the whole posterior,
         in a fraction of the memory.
         """
         targets: dict[str, NDArray] = {h: self.probabilities(h) for h in BINARY_HEADS if h in self.method.thresholds}
-        if "phones" not in self.method.tiers:
+        if phones is None:
             return targets
+        times = np.arange(len(self.curves["speech"])) * FRAME_SHIFT
+        stretches, speech = speech_around(phones, SHORTEST_GAP), speech_around(phones, SHORTEST_PAUSE)
+        spoken, edges = Steps(stretches, [1] * len(stretches), 0)(times) == 1, Marks(stretches.edges)
+        inner = spoken & (np.abs(edges.nearest(times)[0]) > SHORTEST_GAP)
+        for head in targets.keys() & set(BOUNDARY_HEADS):
+            targets[head] = np.where(inner, targets[head], edges.bumps(times, BUMP_WIDTHS[head])).astype(np.float16)
+        targets["speech"] = Steps(speech, [1] * len(speech), 0)(times)
         random = np.random.default_rng(0)
         for head in sorted(CLASS_HEADS.keys() - {"english"}):
             totals = np.exp(self.curves[head]).cumsum(axis=0)
@@ -108,7 +123,7 @@ class Lesson:
         targets["height"][manners != Manner.VOWEL] = IGNORE
         targets["english"] = np.full(len(manners), IGNORE, np.int8)
         for head, value in zip(CLASS_HEADS, phone_classes(None), strict=True):
-            targets[head][manners == Manner.SILENCE] = value
+            targets[head][(manners == Manner.SILENCE) | ~spoken] = value
         return targets
 
     def acoustic_targets(self, phones: Tier, inventory: Inventory) -> NDArray[np.float16]:
@@ -117,6 +132,7 @@ class Lesson:
         times = np.arange(len(acoustic)) * FRAME_SHIFT
         is_stop = [inventory[label].manner in (Manner.STOP, Manner.AFFRICATE) for label in phones.labels]
         inner = np.where(Steps(phones, is_stop, False)(times), acoustic, acoustic - self.probabilities("phonemic"))
+        inner *= Steps(phones, [1] * len(phones), 0)(times)
         return np.maximum(Marks(phones.edges).bumps(times, BUMP_WIDTHS["acoustic"]), inner).astype(np.float16)
 
 
