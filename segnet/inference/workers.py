@@ -4,7 +4,6 @@ A worker takes a group of files from reading to writing, so only names and outco
 GPUs, the workers send their batches to the main process to be computed: see `serving`.
 """
 
-import gc
 import multiprocessing
 import os
 import signal
@@ -20,7 +19,6 @@ from itertools import islice
 from multiprocessing.sharedctypes import Synchronized
 
 import torch
-from threadpoolctl import threadpool_limits
 
 from segnet.annotation import Seconds
 from segnet.errors import SegnetError
@@ -28,6 +26,7 @@ from segnet.inference.annotator import Annotator
 from segnet.inference.batches import Batcher, batch_limit, precision_type
 from segnet.inference.devices import core_count
 from segnet.inference.labeller import FileLabeller, Outcome, Task
+from segnet.inference.process import tuned_process
 from segnet.inference.schedule import make_groups
 from segnet.inference.serving import RemoteBatcher, portable, serve, socket_pairs
 from segnet.methods.base import Method
@@ -70,7 +69,7 @@ class Workers:
         processes = max(1, min(cores, len(tasks), self.cores or int(audio / least)))
         threads = min(cores // processes, MAX_THREADS)
         groups = make_groups(tasks, lambda task: task.rough_duration, processes, BATCHES_PER_GROUP * self.batch_limit)
-        with _one_thread(), _frozen_heap():
+        with tuned_process():
             if processes > 1:
                 yield from self._in_processes(labeller, groups, processes, threads, progress)
                 return
@@ -135,28 +134,6 @@ def _pool(pool: ProcessPoolExecutor) -> Iterator[ProcessPoolExecutor]:
             raise
 
 
-@contextmanager
-def _one_thread() -> Iterator[None]:
-    """Keep torch and NumPy to the thread that calls them: whole batches in parallel are faster than shared ones."""
-    before = torch.get_num_threads()
-    torch.set_num_threads(1)
-    try:
-        with threadpool_limits(1, "blas"):
-            yield
-    finally:
-        torch.set_num_threads(before)
-
-
-@contextmanager
-def _frozen_heap() -> Iterator[None]:
-    """Spare the garbage collector torch's many objects: a pass over them takes as long as labelling 100 files."""
-    gc.freeze()
-    try:
-        yield
-    finally:
-        gc.unfreeze()
-
-
 _worker: tuple[FileLabeller, Annotator, Synchronized]  # set in each worker process
 
 
@@ -190,7 +167,7 @@ def _work(group: list[Task]) -> Finished:
         with done.get_lock():
             done.value += seconds
 
-    with _one_thread(), warnings.catch_warnings(record=True) as warned:
+    with tuned_process(), warnings.catch_warnings(record=True) as warned:
         outcomes = [
             replace(outcome, error=portable(outcome.error)) if outcome.error else outcome
             for outcome in labeller.label(group, annotator, advance)
