@@ -79,18 +79,16 @@ class TcnMethod(Method):
         return self.network(waveforms, lengths, heads=("speech", "syllable", self.convention, "manner"))
 
     def decode(self, curves: Curves, duration: Seconds) -> Annotation:
-        has_phones = "phones" in self.tiers
-        boundaries = self._boundaries(curves, "syllable")
-        if has_phones:  # a boundary of syllables is one of phones, even where their head missed it
+        speech, boundaries = self._speech(curves, duration), self._boundaries(curves, "syllable")
+        if "phones" in self.tiers:  # a boundary of syllables is one of phones, even where their head missed it
             of_phones = self._boundaries(curves, self.convention)
             boundaries = of_phones.join(boundaries.apart_from(of_phones, SAME_BOUNDARY))
-        speech = snap_speech(self._speech(curves, duration), boundaries, duration)
-        edges, spoken = cut_speech(speech, boundaries)
-        finer = (
-            self._phones_and_syllables(curves, edges, spoken)
-            if has_phones
-            else [group_syllables(edges, spoken, breaks=np.ones_like(spoken))]
-        )
+            speech = snap_speech(speech, boundaries, duration)
+            finer = self._phones_and_syllables(curves, *cut_speech(speech, boundaries))
+        else:
+            speech = snap_speech(speech, boundaries, duration)
+            edges, spoken = cut_speech(speech, boundaries)
+            finer = [group_syllables(edges, spoken, breaks=np.ones_like(spoken))]
         return Annotation(
             tuple(tier for tier in (speech_intervals(speech), *finer) if tier.name in self.tiers), duration
         )
