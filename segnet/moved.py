@@ -25,7 +25,7 @@ MOVED = {
     "methods.network_alignment": "methods.tcn.alignment",
     "phonetics.dictionary": "text.dictionary",
     "phonetics.languages": "text.languages",
-    "phonetics.numbers": "text.numbers",
+    "phonetics.numbers": "text.readings.numbers",
     "phonetics.pronouncer": "text.pronouncer",
     "phonetics.spelling": "text.english_spelling",
     "timeline": "tier_html",
