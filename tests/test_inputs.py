@@ -219,6 +219,8 @@ def test_a_file_is_the_same_alone_as_in_company_and_a_channel_can_be_picked(run,
 
 def test_a_sentence_is_the_same_inside_a_long_recording_and_across_a_seam(run, speech, monkeypatch):
     segmenter = segnet.load(run.method) if run.method not in SLOW else pytest.skip("too slow on a CPU")
+    monkeypatch.setattr("segnet.inference.chunks.MIN_STEP", 25.0)  # a seam is the same after a shorter chunk
+    monkeypatch.setattr("segnet.inference.chunks.STEPS_PER_CONTEXT", 1)
     chunking, length = Chunking.of(segmenter.method), len(speech.samples)
     seam = (chunking.step + chunking.margin) * RATE // segmenter.method.sample_rate
     starts = [RATE * 5, (seam - length // 4) // RATE * RATE]
