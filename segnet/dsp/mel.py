@@ -7,13 +7,15 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor, nn
 
-from segnet.compiled import compiled
+from segnet.compiled import vectorised
 from segnet.dsp.frames import frame_count, mask_padding_, remove_offset, split_frames
 from segnet.dsp.level import speech_level
 from segnet.dsp.support import full_precision, repays_compiling, runs_on_cpu
 
 CACHED_SAMPLES = 2**17
 """A CPU transforms frames in blocks of about this size, which stay in its cache."""
+TILE = 64
+"""The frames that the compiled filter bank works on side by side."""
 
 
 def mel_filters(bins: int, bands: int, low: float, high: float, sample_rate: int) -> Tensor:
@@ -82,19 +84,21 @@ class MelPower(nn.Module):
         return powers.unflatten(1, frames.shape[:2]).transpose(0, 1)
 
 
-@compiled
+@vectorised
 def _band_powers(spectra: NDArray, filters: NDArray) -> NDArray:
     """Apply the filters, which are mostly zeros, to the powers of `spectra` (frames, real and imaginary in turn)."""
-    bands, bins = filters.shape
-    squares, powers = np.empty((bins, len(spectra) | 1), spectra.dtype), np.zeros((bands, len(spectra)), spectra.dtype)
-    for frame, spectrum in enumerate(spectra):
-        for n in range(bins):
-            squares[n, frame] = spectrum[2 * n] * spectrum[2 * n] + spectrum[2 * n + 1] * spectrum[2 * n + 1]
-    for band, n in np.ndindex(bands, bins):
-        if filters[band, n] != 0:
-            total, square, weight = powers[band], squares[n], filters[band, n]
-            for frame in range(len(total)):
-                total[frame] += weight * square[frame]
+    bands, bins = np.nonzero(filters)
+    powers = np.zeros((len(filters), len(spectra)), spectra.dtype)
+    squares = np.empty((filters.shape[1], TILE), spectra.dtype)
+    for first in range(0, len(spectra), TILE):
+        tile = spectra[first : first + TILE]
+        for n in range(len(squares)):
+            for frame in range(len(tile)):
+                squares[n, frame] = tile[frame, 2 * n] ** 2 + tile[frame, 2 * n + 1] ** 2
+        for index, n in enumerate(bins):
+            total, weight = powers[bands[index], first:], filters[bands[index], n]
+            for frame in range(len(tile)):
+                total[frame] += weight * squares[n, frame]
     return powers
 
 

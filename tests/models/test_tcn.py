@@ -42,3 +42,11 @@ def test_dropout_drops_its_share_and_keeps_the_mean():
     dropped = _dropout(torch.ones(20_000, 4), 0.3)
     assert (dropped == 0).float().mean(0).tolist() == pytest.approx([0.3] * 4, abs=0.01)
     assert dropped.mean() == pytest.approx(1, abs=0.01)
+
+
+def test_the_compiled_filter_bank_equals_the_matrix_product(monkeypatch):
+    mel, speech = build("MelPower"), sentence(16_000)
+    batch = pad_batch([speech[:20_001], speech[3000:9000]])
+    plain, _ = mel(*batch)
+    monkeypatch.setattr("segnet.dsp.support.LARGE", 1)
+    torch.testing.assert_close(mel(*batch)[0], plain, atol=0, rtol=1e-5)
