@@ -16,7 +16,7 @@ _SOURCES = {"epitran": "Epitran", "espeak": "eSpeak NG", "letters": "table of le
 _NAMES = {
     "aii": "Assyrian Neo-Aramaic", "bxk": "Bukusu", "cnh": "Hakha Chin", "hyw": "Western Armenian", "lsm": "Saamia",
     "nci": "Classical Nahuatl", "nhi": "Western Sierra Puebla Nahuatl", "ood": "Tohono O'odham",
-    "xty": "Yoloxóchitl Mixtec", "zh": "Mandarin",
+    "xty": "Yoloxóchitl Mixtec", "sro": "Campidanese Sardinian", "zh": "Mandarin",
 }  # fmt: skip
 
 

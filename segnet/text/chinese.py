@@ -7,7 +7,7 @@ from typing import Any
 
 from segnet.errors import require
 from segnet.phonetics.pinyin import has_tone, split_pinyin
-from segnet.text.dictionary import EnglishDictionary, without_stress
+from segnet.text.dictionary import EnglishDictionary
 from segnet.text.english_spelling import guess_english
 from segnet.text.spelling import Guess, grapheme_table
 
@@ -34,9 +34,7 @@ def read_mandarin(word: str) -> Guess:
     word = unicodedata.normalize("NFKC", word)
     if has_tone(word):
         return read_pinyin(word)
-    english = [
-        " ".join(_ENGLISH_IN_PINYIN[phone] for phone in way).split() for way in without_stress(guess_english(word))
-    ]
+    english = [" ".join(_ENGLISH_IN_PINYIN[phone] for phone in way).split() for way in guess_english(word)]
     if english:
         pinyin = [split_pinyin(word)]
         return Guess.of(english + pinyin if word in EnglishDictionary() else pinyin + english)

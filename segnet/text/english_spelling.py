@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from segnet.text.dictionary import EnglishDictionary, Pronunciation
+from segnet.text.dictionary import EnglishDictionary, Pronunciation, without_stress
 
 _DICTIONARY = EnglishDictionary(stress=True)
 _MAX_LETTERS = 40
@@ -40,18 +40,20 @@ _HISSES = ("S", "Z", "SH", "ZH", "CH", "JH")
 _VOICELESS = ("P", "T", "K", "F", "TH", "S", "SH", "CH")
 
 
-def guess_english(word: str) -> tuple[Pronunciation, ...]:
-    """Return likely pronunciations in ARPAbet with stress, or none for a word that is not in Latin letters.
+def guess_english(word: str, stress: bool = False) -> tuple[Pronunciation, ...]:
+    """Return likely pronunciations in ARPAbet, or none for a word that is not in Latin letters.
 
     A short word may be an acronym, so it can also be said letter by letter.
     """
+    if not stress:
+        return without_stress(guess_english(word, stress=True))
     letters = without_accents(word)
     if len(letters) > _MAX_LETTERS or not re.fullmatch(r"[a-z][a-z']*", letters):
         return ()
     if known := _DICTIONARY.lookup(letters):
         return known
     if letters.endswith("'s"):
-        return tuple(_stressed(stem + _ending_sound("s", stem[-1])) for stem in guess_english(letters[:-2]))
+        return tuple(_stressed(stem + _ending_sound("s", stem[-1])) for stem in guess_english(letters[:-2], stress))
     has_vowel = re.search("[aeiouy]", letters)
     guesses = [_from_stem(letters) or _from_parts(letters.replace("'", ""))] if has_vowel else []
     if len(letters) <= _MAX_SPELT_OUT or not has_vowel:

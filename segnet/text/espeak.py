@@ -50,7 +50,7 @@ class Espeak:
         dropped = "".join(letter for letter, kept in zip(word, letters, strict=True) if not kept)
         text = _WITH_NUKTA.sub(lambda pair: _COMPOSED.get(pair[0], pair[0][0]), "".join(letters))
         phones = self._phones(_phonemes(self.voice, text))
-        ways = [_with_vowels(phones), phones] if self.code == "ar" else [phones]
+        ways: list[Sequence[str]] = [_with_vowels(phones), phones] if self.code == "ar" else [phones]
         if len(text) == 1 and text.isalpha():
             ways[:0] = self._one_letter(text, len(phones))
         if self.code == "fa" and phones and not word.isdigit():  # the ezafe is not written

@@ -51,7 +51,7 @@ class Language:
 
 
 def _read_english(word: str) -> Guess:
-    return Guess(guess_english(word))
+    return Guess(guess_english(word, stress=True))
 
 
 LETTERS = Language("und", _IPA, Letters(), "letters at face value", signs="':", is_users_own=True)
@@ -156,6 +156,6 @@ def _parse(tag: str) -> tuple[str, str]:
             language = langcodes.Language.get(candidate)
         except (ValueError, LookupError):
             continue
-        if language.language and langcodes.tag_is_valid(language.language):
-            return _SAME_LANGUAGE.get(language.language, language.language), language.maximize().script or ""
+        if (code := language.language) and (langcodes.tag_is_valid(code) or code in epitran.languages()):
+            return _SAME_LANGUAGE.get(code, code), language.maximize().script or ""
     return "", ""

@@ -8,12 +8,12 @@ from dataclasses import replace
 from itertools import groupby
 
 from segnet.errors import SegnetWarning
-from segnet.phonetics.inventory import INVENTORIES
+from segnet.phonetics.inventory import INVENTORIES, Inventory
 from segnet.phonetics.labels import is_silence
 from segnet.phonetics.transcript import Token, Transcript, Word
 from segnet.text.dictionary import Dictionary, EnglishDictionary, Pronunciation, normalise, same_marks, without_stress
 from segnet.text.english_spelling import guess_english, spelt_out, without_accents
-from segnet.text.languages import ENGLISH, LETTERS, PINYIN, Language
+from segnet.text.languages import LETTERS, PINYIN, Language
 from segnet.text.readings import find_readings
 from segnet.text.spelling import Guess
 from segnet.text.words import TAG, UNKNOWN_SPEECH, UNSPACED, Splitter, split_chunks
@@ -45,7 +45,7 @@ class Pronouncer:
             raise ValueError("a Pronouncer needs a dictionary or a language")
         self.inventory = first.inventory
         name = "the CMU Pronouncing Dictionary" if isinstance(dictionary, EnglishDictionary) else "the dictionary"
-        self.source = " and ".join(filter(None, [dictionary and name, language and language.source]))
+        self.source = " and ".join([name] * bool(dictionary) + ([language.source] if language else []))
         self._dictionary, self._language, self._stress = dictionary, language, stress
         self._code = language.code if language else ""
         self._dotless_i = any(each and each.dotless_i for each in (dictionary, language))
@@ -142,8 +142,9 @@ class Pronouncer:
         return self._words[spelling]
 
     def _guessed(self, spelling: str, guess: Guess) -> tuple[Word, Guess]:
-        is_usable = self._language and 2 * len(guess.dropped) <= len(spelling)
-        ways = self._in_inventory(guess.pronunciations, self._language) if is_usable else ()
+        ways: tuple[Pronunciation, ...] = ()
+        if self._language and 2 * len(guess.dropped) <= len(spelling):
+            ways = self._in_inventory(guess.pronunciations, self._language.inventory)
         return Word(spelling, ways, self._is_filler(spelling)), guess
 
     def _report(self, words: list[tuple[Word, Guess | None]]) -> tuple[Word, ...]:
@@ -180,32 +181,22 @@ class Pronouncer:
         if guess.pronunciations or language.is_users_own or language.inventory != _IPA:
             return guess
         # A word in another script than the language's is taken as English, or else at face value.
-        english = self._convert(guess_english(word), ENGLISH, ipa=True)
+        english = _in_ipa(guess_english(word, stress=True), _ARPABET)
         foreign = Guess(english) if english else LETTERS.guess(word)
         return foreign if foreign.pronunciations and not foreign.dropped else guess
 
-    def _in_inventory(self, ways: tuple[Pronunciation, ...], language: Language | None) -> tuple[Pronunciation, ...]:
-        """A guess is of use only if its labels mean the same in the dictionary's inventory."""
-        own = language.inventory if language else _IPA
+    def _in_inventory(self, ways: tuple[Pronunciation, ...], own: Inventory) -> tuple[Pronunciation, ...]:
+        """Keep the guesses whose labels, in their `own` inventory, can be written in that of the dictionary."""
         if self.inventory == _IPA != own:
-            return self._convert(ways, language, ipa=True)
-        ways = self._convert(ways, language)
+            return _in_ipa(ways, own)
+        ways = without_stress(ways) if own == _ARPABET and not self._stress else ways
         return tuple(way for way in ways if all(self.inventory.get(phone) == own[phone] for phone in way))
-
-    def _convert(
-        self, ways: tuple[Pronunciation, ...], language: Language | None, ipa: bool = False
-    ) -> tuple[Pronunciation, ...]:
-        if ipa and language:
-            inventory = language.inventory
-            labels = (tuple("ə" if each == "AH0" else inventory[each].ipa for each in way) for way in ways)
-            return tuple(dict.fromkeys(labels))
-        return without_stress(ways) if language == ENGLISH and not self._stress else ways
 
     def _as_acronym(self, word: Word, written: str) -> Word:
         """A short word in capitals, such as `US` or `WHO`, may be said letter by letter."""
         if not re.fullmatch("[A-Z]{2,5}", written) or word.text != written.lower():
             return word
-        ways = word.pronunciations + self._in_inventory((spelt_out(word.text),), ENGLISH)
+        ways = word.pronunciations + self._in_inventory((spelt_out(word.text),), _ARPABET)
         return replace(word, pronunciations=tuple(dict.fromkeys(ways)))
 
     def _is_filler(self, word: str) -> bool:
@@ -216,4 +207,8 @@ class Pronouncer:
     def _english_filler(self, word: str) -> tuple[Pronunciation, ...]:
         """Say a drawn-out spelling, such as `uhhh`, as the filler that it is."""
         sounds = next((ways for pattern, ways in _ENGLISH_FILLERS.items() if re.fullmatch(pattern, word)), ())
-        return self._in_inventory(tuple(tuple(way.split()) for way in sounds), ENGLISH)
+        return self._in_inventory(tuple(tuple(way.split()) for way in sounds), _ARPABET)
+
+
+def _in_ipa(ways: tuple[Pronunciation, ...], own: Inventory) -> tuple[Pronunciation, ...]:
+    return tuple(dict.fromkeys(tuple("ə" if phone == "AH0" else own[phone].ipa for phone in way) for way in ways))

@@ -16,7 +16,7 @@ UNKNOWN_SPEECH = re.compile(r"[<\[{(](?:unk|unknown|oov|inaudible|unintelligible
 SAID_SIGNS = "%‰&+=@§°×÷±"
 # A space does not end a chunk inside a number, or between a number and a sign that is read with it.
 _INNER_SPACE = (
-    r"(?<=\d)\s(?=\d{3}(?!\d)|[%‰°℃℉]|[€$£¥₽₹₺](?!\d)|[-–] \d)"
+    r"(?<=\d)\s(?=\d{3}(?!\d)|[%‰°℃℉]|[€$£¥₽₹₺₴₩](?!\d)|(?:EUR|USD|CHF|zł|Kč)\b|[-–] \d)"
     r"|(?<=\d [-–])\s(?=\d)|(?<=(?<!\d)(?<!\d\s)[€$£¥₹])\s(?=\d)"
 )
 _CHUNK = re.compile(rf"[{_LETTERS}]+[。，、！？；：.,!?;:」』”）…]*|(?:[^\s{_LETTERS}]|{_INNER_SPACE})+")

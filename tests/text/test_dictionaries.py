@@ -116,3 +116,8 @@ def test_an_english_dictionary_in_ipa_gets_guesses_and_endings(tmp_path):
 def test_a_long_english_dictionary_replaces_the_built_in_one(tmp_path):
     path = written(tmp_path / "en.dict", "".join(f"w{n} K AE1 T\n" for n in range(10_000)))
     assert read("w1 sofa", dictionary=path).unknown_words == ("sofa",)
+
+
+def test_mfas_finals_of_pinyin(tmp_path):
+    path = written(tmp_path / "zh.dict", "xuan1\tx va1 n\nzhi1\tzh ii1\njiu3\tj iou3\n")
+    assert sounds(read("xuan1 zhi1", dictionary=path)) == [["x va1 n"], ["zh ii1"]]

@@ -57,6 +57,8 @@ _ADDRESS = (
 _ADDRESS_PARTS = _table(".=dot /=slash|forward_slash @=at -=dash|hyphen| _=underscore :=colon www=w_w_w +=plus")
 _SIGN = "|".join(map(re.escape, [*_CURRENCY_CODES, *_MONEY]))
 _UNIT = "|".join(map(re.escape, sorted(_UNITS, key=len, reverse=True)))
+# The chunk before is an article or the like, or is the number itself, so that the word before that is not known.
+_MAY_BE_ATTRIBUTE = re.compile(r"(?i)(?:an?|the|this|that|my|your|his|her|its|our|their|\S*\d)\n|.*\n\S*\d-[a-z]")
 _SCALE_WORD = "thousand|million|billion|trillion"
 
 
@@ -107,15 +109,16 @@ def _time(match: Match) -> list[str]:
     return combine(unique([hours, twelve]), [say.in_pair(match[2])]) + relative + afternoon
 
 
-def _counted(name: str, amount: str) -> list[str]:
-    """Return a unit in the plural, and in the singular as in "a five mile walk"."""
+def _counted(name: str, amount: str, match: Match | None = None) -> list[str]:
+    """Return a unit's form for an amount. Where the text of `match` allows "a five mile walk", add the singular."""
     words = name.split()
     head = next((index for index, word in enumerate(words) if word.endswith("*")), 0)
     words[head] = words[head].rstrip("*")
     singular = " ".join(words)
     if amount == "1" or words[head].endswith(_NO_PLURAL):
         return [singular]
-    return [" ".join([*words[:head], say.plural(words[head]), *words[head + 1 :]]), singular]
+    plural = " ".join([*words[:head], say.plural(words[head]), *words[head + 1 :]])
+    return [plural, singular] if match and _MAY_BE_ATTRIBUTE.match(match.string) else [plural]
 
 
 def _money(match: Match) -> list[str]:
@@ -128,31 +131,31 @@ def _money(match: Match) -> list[str]:
     if re.match(rf"\n(?:{_SCALE_WORD})\b", match.string[match.end() :], re.IGNORECASE):
         return amounts  # the unit follows the next word
     if scale:
-        return combine(amounts, _SCALES.get(scale, [scale]), [*_counted(unit, ""), ""])
+        return combine(amounts, _SCALES.get(scale, [scale]), [*_counted(unit, "", match), ""])
     whole, _, cents = amount.partition(".")
     if len(cents) != 2 or upper or not small:
-        return combine(amounts, [*_counted(unit, upper or amount), ""])
-    large = combine(say.quantity(whole or "0")[:2] + ["a"] * (whole == "1"), _counted(unit, whole)[:1])
+        return combine(amounts, [*_counted(unit, upper or amount, match), ""])
+    large = combine(say.quantity(whole or "0")[:2] + ["a"] * (whole == "1"), _counted(unit, whole))
     if int(cents) == 0:
         return large
     little = f"{say.cardinal(int(cents))} {_counted(small, str(int(cents)))[0]}"
     if not whole.strip("0"):
-        return [little, *combine(amounts[:2], _counted(unit, "")[:1])]
+        return [little, *combine(amounts[:2], _counted(unit, ""))]
     short = combine(say.quantity(whole)[:2], [say.in_pair(cents)])
     endings = [little, f"and {little}", say.cardinal(int(cents))]
-    return combine(large, endings) + short + combine(amounts[:1], _counted(unit, "")[:1])
+    return combine(large, endings) + short + combine(amounts[:1], _counted(unit, ""))
 
 
 def _after_money(match: Match) -> list[str]:
     """Read the "million" of `$2 million`."""
     money = re.search(rf"({_SIGN}) ?{NUMBER}(?:[-–]\S?{NUMBER})?\n$", match.string[: match.start()])
     unit = money and _MONEY[_CURRENCY_CODES.get(money[1], money[1])][0]
-    return combine([match[0]], [*_counted(unit, ""), ""]) if unit else []
+    return combine([match[0]], [*_counted(unit, "", match), ""]) if unit else []
 
 
 def _unit(match: Match) -> list[str]:
     written, amount = match[0].replace(" ", "").lower(), re.findall(r"[\d.]+", match.string[: match.start()])[-1]
-    forms = [_counted(name, amount) for name in _UNITS.get(written, ())]
+    forms = [_counted(name, amount, match) for name in _UNITS.get(written, ())]
     scales = _SCALES.get(written, []) if written not in ("mm", "t") else []
     names = [each[0] for each in forms] + [each[-1] for each in forms]
     spelt = [" ".join(written)] if written.isalpha() else []
@@ -195,7 +198,7 @@ def _spaced_number(match: Match) -> list[str]:
 
 def _decade(match: Match) -> list[str]:
     """`1980s` is a decade, and `30s` may also be seconds."""
-    seconds = combine(say.quantity(match[1])[:1], _counted("second", match[1])[:1]) if len(match[1]) < 4 else []
+    seconds = combine(say.quantity(match[1])[:1], _counted("second", match[1])) if len(match[1]) < 4 else []
     return [say.plural(way) for way in say.number(match[1])[:2]] + seconds
 
 
@@ -216,7 +219,7 @@ def _phone_number(match: Match) -> list[str]:
 
 
 def _roman(match: Match) -> list[str]:
-    numeral, before = match[0], word_before(match)
+    numeral, before = match[1], word_before(match)
     is_counted, is_ruler = (re.fullmatch(names, before.lower()) for names in (_COUNTED, _RULERS))
     is_named = before[:1].isupper() and not re.search(r"[.,;:!?]\n$", match.string[: match.start()])
     if len(numeral) == 1 and not (is_named and (numeral in "VX" or (numeral == "I" and (is_counted or is_ruler)))):
@@ -229,7 +232,8 @@ def _roman(match: Match) -> list[str]:
         else [*cardinals, nth, f"the {nth}"]
     )
     is_word = len(numeral) == 1 or (len(numeral) < 4 and not re.fullmatch("[XVI]+", numeral))  # such as CD and MIX
-    return [numeral, *ways] if is_word and not is_counted else [*ways, numeral]
+    ways = [numeral, *ways] if is_word and not is_counted else [*ways, numeral]
+    return [way + match[2] for way in ways]
 
 
 def _feet(match: Match) -> list[str]:
@@ -258,11 +262,12 @@ _RULES = {
     rf"(?i:(?:(?<=\d)|(?<=\d[\n -]))(?:° [cf]|{_UNIT}|k|bn|b|mn)(?![\w/']))": _unit,
     r"(?<=[\d%]) ?[-–—] ?(?=[$£€]?\d)": lambda _: ["to", "", "through", "and", "minus", "dash"],
     r"(?<![\w%.-])[-–](?=[$£€]?\.?\d)": lambda _: ["minus", "negative", ""],
+    r"(?:(?<=\d)|(?<=\d\n))in\.(?=\n[a-z]|,)|(?<=\d)in\b": lambda _: ["inches", "inch", "in"],
     r"(?<=\d):(?=\d)": lambda _: ["to", ""],
     r"(?:(?<=\d)|(?<=\d\n))[x*](?=\n?\d)|(?<=\d)x\b": lambda _: ["times", "by", "x"],
     r"[#~<>](?=\n?[$£€]?\d)": lambda match: _BEFORE_NUMBER[match[0]],
     r"\b[Nn]o\.(?=\n?\d)": lambda _: ["number", "no"],
-    rf"(?<![\w']){ROMAN}(?!\w|'[a-rt-z]|\.\w)(?!'s)": _roman,
+    rf"(?<![\w'])({ROMAN})('s|)(?![\w]|['.]\w)": _roman,
     r"(?i:(?<![\w.])(?:e\.g\.|i\.e\.|[a-z]+(?=\.(?!\w))))": lambda match: _ABBREVIATIONS.get(match[0].lower(), []),
     f"[{re.escape(''.join(_SIGNS))}]": lambda match: _SIGNS[match[0]],
 }

@@ -20,7 +20,9 @@ _UNITS = {
 # Each currency, and another of the same name. What the two names share is what people say: "Dollar", not "US-Dollar".
 _CURRENCIES = {
     "€": ("EUR", "EUR"), "$": ("USD", "CAD"), "£": ("GBP", "EGP"), "¥": ("JPY", "JPY"), "₽": ("RUB", "BYN"),
-    "₹": ("INR", "PKR"), "₺": ("TRY", "ITL"),
+    "₹": ("INR", "PKR"), "₺": ("TRY", "ITL"), "₴": ("UAH", "UAH"), "₩": ("KRW", "KPW"), "R$": ("BRL", "BRL"),
+    "US$": ("USD", "CAD"), "EUR": ("EUR", "EUR"), "USD": ("USD", "CAD"), "CHF": ("CHF", "DJF"), "zł": ("PLN", "PLN"),
+    "Kč": ("CZK", "SEK"),
 }  # fmt: skip
 # What the CLDR lacks: the word in a range, the word between hours and minutes, and the dot of an address.
 _WORDS = {
@@ -47,7 +49,7 @@ def rules(language: str) -> list[Rule]:
         r"(?<![\w.])(?:www\.)?[\w-]+\.(?:com|org|net|eu|[a-z]{2}(?<=de|fr|es|it|nl|ru|pl|ch|at|br))\b": reader.address,
         r"(?<![\d:])([01]?\d|2[0-4])[:h]([0-5]\d)(?![\d:])": reader.time,
         r"(\d\d?)[./](\d\d?)[./](\d{4})(?!\d)": reader.date,
-        rf"(?P<amount>{_NUMBER}) ?(?P<sign>{_SIGN})(?!\d)": reader.measure,
+        rf"(?P<amount>{_NUMBER}) ?(?P<sign>{_SIGN})(?![\da-z])": reader.measure,
         rf"(?P<sign>{_SIGN}) ?(?P<amount>{_NUMBER})": reader.measure,
         r"(\d{1,4})(?:\.?[ºª]|-?(er|re|ère|ème|e|de|ste|[а-я]{1,3}))\b": reader.ordinal,
         rf"(?<![a-zü\d]){_NUMBER}" if language in ("zh", "yue") else _NUMBER: reader.number,  # not a tone's digit
@@ -185,11 +187,12 @@ class _Reader:
             return []
         name_of = require("babel.numbers", "g2p").get_currency_name
         name, other = (name_of(code, count, self.locale) for code in _CURRENCIES[sign])
-        shared = " ".join(word for word in re.split("[ -]", name) if word in re.split("[ -]", other))
-        if name == _CURRENCIES[sign][0]:
+        if name == _CURRENCIES[sign][0]:  # the CLDR has no name for it
             return []
+        words = re.split("[ -]", name)
+        shared = [word for word in words if word in re.split("[ -]", other)] or words
         local = {"ja": ["円"], "zh": ["元", "块"]}.get(self.language, []) if sign == "¥" else []
-        return unique([*local, shared or name, name])
+        return unique([*local, *sorted(shared, key=len), name])
 
     def address(self, match: Match) -> list[str]:
         dot = self.words[2]
