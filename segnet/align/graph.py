@@ -3,7 +3,7 @@
 import itertools
 from array import array
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import ceil, inf, log1p
 from typing import NamedTuple
 
@@ -21,6 +21,8 @@ UNKNOWN_SHARE = 0.8
 """What a frame of such a word costs, against one of the filler. It is less, so that the word takes its whole span."""
 MARGIN = 15
 """How far behind a path may fall and yet win, in starts of the filler."""
+NEVER = 1e9
+"""What stands in for an infinite cost, of which a share of zero is not a number."""
 FILLED_PAUSE: Seconds = 0.12
 """The least duration of a word such as "uh"."""
 
@@ -37,6 +39,11 @@ Chain = Sequence[State]
 """States that are passed through in order, so that a sound lasts at least as many frames as it has states."""
 
 
+def least_duration(column: int, frames: int) -> Chain:
+    """Return states that read one column for at least so many frames. The first earns the boundary score just once."""
+    return [State(column, stay=-inf)] * (frames - 1) + [State(column)]
+
+
 @dataclass(frozen=True)
 class Penalties:
     """What it costs to depart from the text, as shares of `Topology.filler_cost`."""
@@ -50,6 +57,8 @@ class Penalties:
     # Each phone that is left out, and each that is left out while another speaker may be hiding it.
     phone_skip: float = 0.03
     hidden_phone_skip: float = 0.5
+    # Words in brackets and the like, which may be a tag and not speech, when they are left out.
+    tag_skip: float = 0.02
     # Each second by which a word lies outside its line's times, and the most that one edge of a word can cost.
     off_time: float = 0.25
     most_off_time: float = 0.3
@@ -61,16 +70,27 @@ class Penalties:
 class Topology:
     """The states of each sound, and what it costs, in nats, to put one where the transcript has none.
 
-    `filler` takes up untranscribed speech or music, and the pauses within it.
+    Attributes:
+        phones: The states of each phone label.
+        unknown: Those of a word with no pronunciation, which match any speech.
+        pause: Those of a pause.
+        filler: Those that take up untranscribed speech or music, and the pauses within it.
+        pause_cost: The cost of a pause between two words.
+        filler_cost: The cost of starting the filler inside a sentence.
+        penalties: The other costs, as shares of that one.
+        phone_bonus: What each phone earns: the opposite of an insertion penalty.
+        filled: Other states for some labels, which are used in a filled pause such as "uh".
     """
 
     phones: Mapping[str, Chain]
     unknown: Chain
     pause: Chain
     filler: Chain
-    pause_cost: float
-    filler_cost: float
+    pause_cost: float = 3.0
+    filler_cost: float = 40.0
     penalties: Penalties = Penalties()
+    phone_bonus: float = 0.0
+    filled: Mapping[str, Chain] = field(default_factory=dict)
 
 
 class Unit(NamedTuple):
@@ -90,7 +110,7 @@ class Graph:
 
     `owners` (states,) gives each state's place in `units`, and `words` has each word with the number of its slot.
     `skips` (states,) marks the states through which words are left out. A path that is less than `margin` nats behind
-    the best may yet win.
+    the best may yet win. `filler` is the column of the scores that the filler reads.
     """
 
     trellis: Trellis
@@ -100,6 +120,7 @@ class Graph:
     words: Sequence[tuple[int, Word]]
     skips: NDArray[np.bool_]
     margin: float
+    filler: int
 
 
 def build_graph(transcript: Transcript, topology: Topology) -> Graph:
@@ -114,6 +135,8 @@ def slot_graph(slots: Sequence[Slot], topology: Topology, step: Seconds = 0.01, 
     for number, slot in enumerate(slots):
         start = builder.gap(state, slot.before, topology.pause_cost if number else 0.0)
         exits = builder.token(start, slot, number)
+        if slot.token.sound and slot.optional:
+            exits.append((start, -topology.penalties.tag_skip * topology.filler_cost))
         skip = builder.skip(start, skip, slot) if slot.optional else None
         state = builder.junction(exits, latest=slot.end)
         if skip is not None:
@@ -130,7 +153,7 @@ _JUNCTION = (State(0, -inf),)
 class _Builder:
     def __init__(self, topology: Topology, step: Seconds, origin: Seconds) -> None:
         self.topology, self.step, self.origin = topology, step, origin
-        self.penalties, self.nats = topology.penalties, topology.filler_cost
+        self.penalties, self.nats = topology.penalties, min(topology.filler_cost, NEVER)
         self.units, self.sizes, self.states = [_NOTHING], [1], [*_JUNCTION]
         self.words: list[tuple[int, Word]] = []
         self.jumps, self.links = array("d"), array("d")  # the fields of each arc, flat to save memory
@@ -182,7 +205,8 @@ class _Builder:
         for labels in word.pronunciations:
             exits, least = entries, ceil(FILLED_PAUSE / self.step / len(labels) - 1e-6) if word.filled_pause else 0
             for label in labels:
-                exits = self.chain(exits, _lengthened(self.topology.phones[label], least), Unit(label, number))
+                chain = (word.filled_pause and self.topology.filled.get(label)) or self.topology.phones[label]
+                exits = self.chain(exits, _lengthened(chain, least), Unit(label, number), -self.topology.phone_bonus)
             ends += exits
         return ends or self.chain(entries, self.topology.unknown, Unit(UNKNOWN, number))
 
@@ -215,7 +239,9 @@ class _Builder:
             paid = np.cumsum(self.skip_costs)
             final[self.skips], skips[self.skips] = paid - paid[-1] - self.skip_edge_cost(Gap.SENTENCE), True
         final[last] = 0.0
-        return Graph(trellis, final, owners, self.units, self.words, skips, MARGIN * self.nats)
+        return Graph(
+            trellis, final, owners, self.units, self.words, skips, MARGIN * self.nats, self.topology.filler[-1].column
+        )
 
 
 def _lengthened(chain: Chain, frames: int) -> Chain:

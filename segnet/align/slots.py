@@ -41,6 +41,10 @@ class Slot(NamedTuple):
     overlapped: bool = False
 
     @property
+    def is_timed(self) -> bool:
+        return self.start > -inf and self.end < inf
+
+    @property
     def size(self) -> int:
         """The number of phones in the usual reading. A word with no pronunciation counts its letters."""
         return sum(len(w.pronunciations[0] if w.pronunciations else w.text) for w in self.token.readings[0])
@@ -87,6 +91,8 @@ def line_slots(lines: Sequence[Line], numbers: Sequence[int]) -> list[Slot]:
         overlapped = others.during(start, end) > min(TURN_GAP, (end - start) / 2)
         gap = widen(Gap.OPEN if others.during(start - TURN_GAP, start + TURN_GAP) else Gap.SENTENCE)
         for index, token in enumerate(line.tokens):
+            if token.sound:
+                gap = widen(Gap.OPEN)
             if token.readings:
                 slots.append(Slot(token, number, index, gap, Gap.WORD, start, end, True, overlapped))
                 gap = Gap.WORD

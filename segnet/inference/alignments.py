@@ -2,12 +2,14 @@
 
 from bisect import bisect_left, bisect_right
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 
 import numpy as np
 
 from segnet import io
+from segnet.align.graph import UNKNOWN
 from segnet.annotation import Annotation, Interval, Point, PointTier, Seconds, Tier
 from segnet.errors import SegnetError
 from segnet.methods.base import Curves, Method
@@ -38,41 +40,36 @@ class Alignment:
 
         All tiers, their names and their labels are kept, except a pause that the phones have closed.
         """
-        old = spoken(self.phones)
-        if not old:
+        if not spoken(self.phones):
             return replace(self.labels, duration=max(duration, self.labels.duration))
+        silent = {label for label in set(self.phones.labels) if is_silence(label)}
+        unknown = {label for label in silent if plain(label) == UNKNOWN}
+        if method.refines_unknown_speech:
+            silent -= unknown
+        old = Tier("phones", (interval for interval in self.phones if interval.label not in silent))
         if old[-1].end > duration + MAX_OVERRUN:
             raise SegnetError(
                 f"its alignment runs to {old[-1].end:.2f} s but its audio ends at {duration:.2f} s; "
                 "check that the two belong together"
             )
         inside = Tier("phones", (replace(i, start=_clip(i.start, duration), end=_clip(i.end, duration)) for i in old))
-        refined = method.refine(curves, duration, inside, self.inventory)
-        phones = self._keep_unknown_speech(inside, refined["phones"])
+        given = Tier("phones", (replace(i, label=UNKNOWN) if i.label in unknown else i for i in inside))
+        refined = method.refine(curves, duration, given, self.inventory)
+        moved = [replace(new, label=label) for new, label in zip(refined["phones"], old.labels, strict=True)]
+        fixed = (interval for interval in self.phones if interval.label in silent & unknown)
+        phones = Tier("phones", _kept_outside(fixed, inside, moved))
         moves = _Moves(old, phones, duration)
-        tiers = [self._follow(tier, moves, phones) for tier in self.labels.tiers]
+        tiers = [self._follow(tier, moves, phones, silent) for tier in self.labels.tiers]
         return replace(refined, tiers=tuple(tiers), duration=duration)
 
-    def _keep_unknown_speech(self, old: Tier, new: Tier) -> Tier:
-        """Put back the edges around `spn`, where an aligner had a word but no phones, so that the word is not lost."""
-        phones = list(new)
-        ends = [phone.end for phone in old]
-        for unknown in (interval for interval in self.phones if plain(interval.label) == "spn"):
-            after = bisect_right(ends, unknown.start)
-            if after > 0 and phones[after - 1].start < unknown.start < phones[after - 1].end:
-                phones[after - 1] = replace(phones[after - 1], end=unknown.start)
-            if after < len(phones) and phones[after].start < unknown.end < phones[after].end:
-                phones[after] = replace(phones[after], start=unknown.end)
-        return Tier(new.name, phones)
-
-    def _follow(self, tier: Tier | PointTier, moves: "_Moves", phones: Tier) -> Tier | PointTier:
+    def _follow(self, tier: Tier | PointTier, moves: "_Moves", phones: Tier, silent: set[str]) -> Tier | PointTier:
         if _speaker(tier) not in (_speaker(self.phones), ""):
             moves = _Moves(Tier(""), Tier(""), moves.duration)
         if isinstance(tier, PointTier):
             times = moves.apply([(point.time, True) for point in tier.points], keep_inside=False)
             return PointTier(tier.name, tuple(map(Point, times, (point.label for point in tier.points))))
         if tier is self.phones:
-            intervals = _phones_and_pauses(tier, phones, moves.duration)
+            intervals = _phones_and_pauses(tier, phones, silent, moves.duration)
         else:
             tier = with_words_marked(tier, self.labels)
             times = moves.apply([edge for i in tier for edge in ((i.start, True), (i.end, False))], keep_inside=True)
@@ -122,7 +119,25 @@ class _Moves:
         return None
 
 
-def _phones_and_pauses(tier: Tier, phones: Tier, duration: Seconds) -> list[Interval]:
+def _kept_outside(unknown: Iterable[Interval], old: Tier, phones: list[Interval]) -> list[Interval]:
+    """Put back the edges that have moved into or past an unknown word, so that the word is not lost."""
+    ends = [phone.end for phone in old]
+    for word in unknown:
+        after = bisect_right(ends, word.start)
+        index, limit = after - 1, word.start
+        while index >= 0 and phones[index].end > limit:
+            start = phones[index].start if phones[index].start < limit else old[index].start
+            phones[index] = replace(phones[index], start=start, end=limit)
+            index, limit = index - 1, start
+        index, limit = after, word.end
+        while index < len(phones) and phones[index].start < limit <= old[index].start:
+            end = phones[index].end if phones[index].end > limit else old[index].end
+            phones[index] = replace(phones[index], start=limit, end=end)
+            index, limit = index + 1, end
+    return phones
+
+
+def _phones_and_pauses(tier: Tier, phones: Tier, silent: set[str], duration: Seconds) -> list[Interval]:
     """Put the refined phones in their tier, and stretch what lay between them over the gaps that are left."""
     result: list[Interval] = []
     between: list[Interval] = []
@@ -135,7 +150,6 @@ def _phones_and_pauses(tier: Tier, phones: Tier, duration: Seconds) -> list[Inte
             result.append(replace(pause, start=min(start, new_end), end=min(end, new_end)))
         between.clear()
 
-    silent = {label for label in set(tier.labels) if is_silence(label)}
     for interval in tier:
         if interval.label in silent:
             between.append(interval)

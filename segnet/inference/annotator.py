@@ -13,7 +13,7 @@ from segnet.annotation import Annotation, Seconds
 from segnet.errors import SegnetError
 from segnet.inference.alignments import Alignment
 from segnet.inference.batches import Batcher
-from segnet.inference.chunks import Chunk, Chunking, join_curves
+from segnet.inference.chunks import Chunk, Chunking, CurveJoiner
 from segnet.inference.splice import Splicer
 from segnet.methods.base import Curves
 from segnet.phonetics import Transcript
@@ -85,7 +85,7 @@ class Annotator:
     def _whole(self, job: Job, parts: Iterator[_Part]) -> Annotation:
         if job.guide is None:
             return self._splice(parts)
-        curves, duration = _whole_curves(parts)
+        curves, duration = _whole_curves(parts, self.method.reads_in_pieces)
         try:
             if isinstance(job.guide, Transcript):
                 return self.method.align(curves, duration, job.guide)
@@ -129,7 +129,7 @@ class Annotator:
             except Exception as error:
                 result = error
         else:
-            result = self.chunking.own_frames(curves, chunk)
+            result = self.chunking.own_frames(curves, chunk, job.guide is not None and self.method.reads_level)
         return _Part(job, chunk.start / rate, (chunk.start + samples) / rate, chunk.is_last, result)
 
 
@@ -148,9 +148,11 @@ def _result(part: _Part) -> Any:
     return part.result
 
 
-def _whole_curves(parts: Iterator[_Part]) -> tuple[Curves, Seconds]:
-    pieces, ends = zip(*((_result(part), part.end) for part in parts), strict=True)
-    return join_curves(list(pieces)), ends[-1]
+def _whole_curves(parts: Iterator[_Part], may_store: bool = False) -> tuple[Curves, Seconds]:
+    joiner = CurveJoiner(may_store)
+    for part in parts:
+        joiner.add(_result(part))
+    return joiner.result(), part.end
 
 
 def _map_ahead(function: Callable[[Item], Result], items: Iterable[Item], threads: int) -> Iterator[Result]:

@@ -35,14 +35,13 @@ class Chunking:
     step: int
     margin: int
     hop: int
-    with_level: bool = False
 
     @classmethod
     def of(cls, method: Method) -> "Chunking":
         """Choose the chunks for a method, so that each sees the whole context of the part that is taken from it."""
         step = max(MIN_STEP, STEPS_PER_CONTEXT * method.context)
         frames, overlap = (math.ceil(seconds * method.sample_rate / method.hop) for seconds in (step, method.context))
-        return cls(frames * method.hop, overlap * method.hop, method.hop, method.reads_level)
+        return cls(frames * method.hop, overlap * method.hop, method.hop)
 
     def split(self, blocks: Iterable[np.ndarray]) -> Iterator[Chunk]:
         """Regroup a stream of blocks, holding little more than one chunk at a time."""
@@ -58,11 +57,11 @@ class Chunking:
                 held, count, start = [samples[self.step :]], count - self.step, start + self.step
         yield Chunk(_joined(held), start, is_last=True)
 
-    def own_frames(self, curves: Curves, chunk: Chunk) -> Curves:
-        """Drop the frames of a chunk's curves that are its neighbours' to give."""
+    def own_frames(self, curves: Curves, chunk: Chunk, with_level: bool = False) -> Curves:
+        """Drop the frames of a chunk's curves that are its neighbours' to give, and perhaps add the curve `level`."""
         first = self.margin // self.hop if chunk.start else 0
         stop = None if chunk.is_last else (self.step + self.margin) // self.hop
-        if self.with_level:
+        if with_level:
             curves = curves | {"level": frame_levels(chunk.samples, self.hop, next(iter(curves.values())).shape[-1])}
         return {name: curve[..., first:stop] for name, curve in curves.items()}
 

@@ -35,6 +35,8 @@ class Method(nn.Module):
     """The config keys that `forward` does not depend on. A sweep over them reuses the curves."""
     reads_level: bool = False
     """Whether `align` can use one more curve, `level`: each frame's level in decibels."""
+    refines_unknown_speech: bool = False
+    """Whether `refine` also takes and moves `spn`, the one phone of a word that an aligner could not pronounce."""
     reads_in_pieces: bool = False
     """Whether `align` and `refine` read curves only as `curve[..., first:stop]`, so that long ones can stay on disk."""
 

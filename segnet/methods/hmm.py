@@ -1,8 +1,7 @@
 """Forced alignment with GMM-HMMs, the first stage of Lin and Wang's system."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 from operator import add
 from pathlib import Path
 from typing import NamedTuple
@@ -11,7 +10,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from segnet.align.forced import Evidence, find_path, force_align, transcript_labels
+from segnet.align.evidence import Evidence, transcript_labels
+from segnet.align.forced import find_path, force_align, realign
 from segnet.annotation import Annotation, Seconds, Tier
 from segnet.dsp.cepstra import Cepstra
 from segnet.dsp.sliding import sliding_max, sliding_mean, sliding_min
@@ -45,6 +45,7 @@ class Hmm(Method):
     """Align a transcript with phone GMM-HMMs, adapted to the speaker by CMLLR and MLLR."""
 
     tiers = ("words", "syllables", "phones")
+    refines_unknown_speech = True
     decoder_keys = ("adaptation", "prior", "pause_cost", "split_cost", "filler_cost", "filler_misfit", "tolerance")
 
     def __init__(
@@ -81,8 +82,7 @@ class Hmm(Method):
         return self.align_speaker([(features, transcript)], [duration])[0]
 
     def refine(self, curves: Curves, duration: Seconds, phones: Tier, inventory: Inventory) -> Annotation:
-        aligned = self.align(curves, duration, Transcript.from_phones(phones.labels, inventory))
-        return replace(aligned, tiers=(aligned["phones"],))
+        return realign(partial(self.align, curves, duration), phones, inventory)
 
     def align_speaker(self, recordings: Sequence[Said], durations: Sequence[Seconds]) -> list[Annotation]:
         """Align one speaker's recordings, adapting to all of them together."""

@@ -117,14 +117,15 @@ def reading(words, unread=range(0)):
 
 def test_a_narrow_beam_finds_the_same_path_as_none():
     search = reading(200)
-    assert (beam_search(*search, beams=[32]) == beam_search(*search, beams=[10_000])).all()
+    assert (beam_search(*search, beam=32) == beam_search(*search, beam=10_000)).all()
 
 
-def test_a_passage_that_was_not_read_is_passed_with_the_wider_beam():
-    search = reading(300, unread=range(50, 70))
-    exact = beam_search(*search, beams=[10_000])
-    assert (beam_search(*search, beams=[32]) != exact).mean() > 0.3
-    assert (beam_search(*search, beams=[32, 512]) == exact).all()
+def test_the_beam_widens_to_pass_a_passage_that_was_not_read(monkeypatch):
+    search = reading(300, unread=range(50, 100))
+    exact = beam_search(*search, beam=10_000)
+    assert (beam_search(*search, beam=32) == exact).all()
+    monkeypatch.setattr("segnet.align.search.WIDEST", 1)
+    assert (beam_search(*search, beam=32) != exact).mean() > 0.3
 
 
 @pytest.mark.parametrize("spare", [0, 1, 50])
@@ -132,7 +133,7 @@ def test_any_beam_reaches_the_end_through_scores_that_fit_nothing(spare):
     graph = reading(40)[0]
     scores, boundary = random_scores(shortest_path(graph) + spare, spare)
     scores[:, 0] += 10
-    path = beam_search(graph, scores, boundary, beams=[4])
+    path = beam_search(graph, scores, boundary, beam=4)
     earned, transitions = dense(graph, scores)
     assert np.isfinite(earned[path, np.arange(len(path))].sum() + transitions[path[:-1], path[1:]].sum())
 
@@ -143,6 +144,6 @@ def test_a_leader_that_runs_on_through_untranscribed_speech_is_overtaken():
     echo[:, 1] = -1.0
     scores = np.concatenate([scores[:1200], echo, scores[1200:]])
     search = scores, np.zeros(len(scores), np.float32)
-    exact = beam_search(graph, *search, beams=[10_000])
-    assert (beam_search(replace(graph, margin=0.1), *search, beams=[32]) != exact).any()
-    assert (beam_search(graph, *search, beams=[32]) == exact).all()
+    exact = beam_search(graph, *search, beam=10_000)
+    assert (beam_search(replace(graph, margin=0.1), *search, beam=32) != exact).any()
+    assert (beam_search(graph, *search, beam=32) == exact).all()

@@ -12,6 +12,8 @@ def refine(tiers, spans, duration=1.0, phones=None):
     """Refine with a method that puts the phones at `spans`."""
 
     class Mover:
+        refines_unknown_speech = False
+
         def refine(self, curves, duration, phones, inventory):
             assert phones.edges[-1] <= duration
             moved = (Interval(*span, phone.label) for span, phone in zip(spans, phones, strict=True))

@@ -69,6 +69,8 @@ def test_the_pause_after_such_a_word_is_written(tmp_path):
 
 def test_refining_does_not_label_new_pauses_with_such_a_word():
     class OpensAPause:
+        refines_unknown_speech = False
+
         def refine(self, curves, duration, phones, inventory):
             return Annotation((Tier("phones", (Interval(0, 0.5, "s"), *phones[1:])),), duration)
 

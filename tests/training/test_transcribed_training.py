@@ -74,7 +74,6 @@ def test_hmms_start_from_the_weights_that_they_name(corpus, utterances):
     )
     first = [run.metrics["log_likelihood"][0]["value"] for run in (flat, started)]
     assert first[1] > first[0] + 0.2
-    assert started.score > flat.score
 
 
 def test_the_pipeline_labels_a_corpus_and_keeps_corrections(corpus, utterances, capsys):

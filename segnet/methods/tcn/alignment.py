@@ -1,27 +1,34 @@
 """Alignment and refinement from the heads of a network, for `tcn` and `wav2vec2`.
 
 A phone is scored by the heads for its articulatory features, so it need not belong to a language that the network has
-heard. English phones are scored by the English head as well.
+heard, and by the English head's nearest phone.
 """
 
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, partial
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import NDArray
 
 from segnet.align.edges import Timing
-from segnet.align.forced import Evidence, force_align, transcript_labels
-from segnet.align.graph import UNKNOWN_SHARE, Chain, State, Topology
+from segnet.align.evidence import Evidence, transcript_labels
+from segnet.align.forced import force_align, realign
+from segnet.align.graph import Topology, least_duration
 from segnet.align.trellis import Scores
 from segnet.annotation import Annotation, Seconds, Tier
 from segnet.methods.base import Curves
 from segnet.models.heads import CLASS_HEADS
-from segnet.phonetics import Inventory, Manner, Phone, Transcript
+from segnet.phonetics import INVENTORIES, Inventory, Manner, Phone, Transcript
+from segnet.phonetics.english import nearest_english
 
 STEP: Seconds = 0.005
 MANNERS = CLASS_HEADS["manner"]
-PAUSE, FILLER, UNKNOWN, FIRST_PHONE = range(4)
+PAUSE, FILLER, UNKNOWN, HESITATION, FIRST_PHONE = range(5)
+COMMON = [INVENTORIES["ipa"][letter] for letter in "takinosemulapirədafebiʃu"]
+HESITANT = [CLASS_HEADS["english"].index(vowel) for vowel in ("AH", "AA", "AE", "EH")]
+"""The vowel of a filled pause may be any of these."""
+FIRST_ROWS = dict(zip(CLASS_HEADS, accumulate(map(len, CLASS_HEADS.values()), initial=0), strict=False))
 LENGTHS = {
     Manner.VOWEL: 1.0,
     Manner.APPROXIMANT: 0.65,
@@ -43,7 +50,7 @@ class Tuning:
 
     # The weight of each head, and the most that one of them can hold against a frame, in nats.
     manner: float = 0.2
-    english: float = 0.0
+    english: float = 0.05
     place: float = 0.1
     height: float = 0.15
     voiced: float = 0.15
@@ -63,9 +70,6 @@ class Tuning:
     pause_cost: float = 3.0
     split_cost: float = 8.0
     filler_cost: float = 40.0
-    # Nats for each frame: of the filler, and at which confidence is a half.
-    filler_misfit: float = 0.45
-    tolerance: float = 0.42
 
 
 ANY_LANGUAGE = Tuning()
@@ -80,8 +84,6 @@ ENGLISH = Tuning(
     phone_frames=4,
     spread=0.5,
     scale=0.2,
-    filler_misfit=0.7,
-    tolerance=0.6,
 )
 
 
@@ -92,73 +94,68 @@ def align(curves: Curves, duration: Seconds, transcript: Transcript) -> Annotati
 
 def refine(curves: Curves, duration: Seconds, phones: Tier, inventory: Inventory) -> Annotation:
     """Align the labels of `phones` afresh, so that an edge moves as far as the evidence asks."""
-    transcript = Transcript.from_phones(phones.labels, inventory)
-    aligned = force_align(gather_evidence(curves, transcript), transcript, duration)
-    return replace(aligned, tiers=(aligned["phones"],))
+    return realign(partial(align, curves, duration), phones, inventory)
 
 
 def gather_evidence(curves: Curves, transcript: Transcript, tuning: Tuning | None = None) -> Evidence:
-    """Score each of the transcript's phones at each frame."""
+    """Score each of the transcript's phones at each frame. The class heads are read only as the search needs them."""
     phones = {label: transcript.inventory[label] for label in transcript_labels(transcript)}
     if tuning is None:
-        tuning = ENGLISH if any(phone.english for phone in phones.values()) else ANY_LANGUAGE
-    columns = {phone: column for column, phone in enumerate(dict.fromkeys(phones.values()), FIRST_PHONE)}
-    closures = any(phone.manner is Manner.CLOSURE for phone in columns)
+        tuning = ENGLISH if 2 * sum(bool(phone.english) for phone in phones.values()) > len(phones) else ANY_LANGUAGE
+    kinds = dict.fromkeys(map(_rows, [*phones.values(), *COMMON]))
+    columns = {rows: column for column, rows in enumerate(kinds, FIRST_PHONE)}
+    closures = any(phone.manner is Manner.CLOSURE for phone in phones.values())
+    vowels = [label for label, phone in phones.items() if phone.manner is Manner.VOWEL]
     topology = Topology(
-        phones={label: _chain(columns[phone], tuning.phone_frames) for label, phone in phones.items()},
-        unknown=_chain(UNKNOWN, 2 * tuning.phone_frames),
-        pause=_chain(PAUSE, tuning.pause_frames),
-        filler=_chain(FILLER, 2),
+        phones={label: least_duration(columns[_rows(phone)], tuning.phone_frames) for label, phone in phones.items()},
+        unknown=least_duration(UNKNOWN, 2 * tuning.phone_frames),
+        pause=least_duration(PAUSE, tuning.pause_frames),
+        filler=least_duration(FILLER, 2),
         pause_cost=tuning.pause_cost if transcript.has_words else tuning.split_cost,
         filler_cost=tuning.filler_cost,
+        filled=dict.fromkeys(vowels, least_duration(HESITATION, tuning.phone_frames)),
     )
+    acoustic, phonemic, syllable = (curves[head][..., :] for head in ("acoustic", "phonemic", "syllable"))
     share = 1.0 if closures else tuning.acoustic
-    boundary = (tuning.boundary * (share * curves["acoustic"] + (1 - share) * curves["phonemic"])).astype(np.float32)
+    boundary = (tuning.boundary * (share * acoustic + (1 - share) * phonemic)).astype(np.float32)
     boundary[:1] = 0.0
     usual = LENGTHS | RELEASE_LENGTHS if closures else LENGTHS
     lengths = {label: usual[phone.manner] for label, phone in phones.items()}
-    between_words = tuning.syllable * transcript.has_words * curves["syllable"]
-    timing = Timing(lengths, tuning.spread, tuning.scale, between_words)
-    return Evidence(_score(curves, list(columns), closures, tuning), boundary, topology, STEP, tuning.tolerance, timing)
+    timing = Timing(lengths, tuning.spread, tuning.scale, tuning.syllable * transcript.has_words * syllable)
+
+    sums = np.zeros((sum(map(len, CLASS_HEADS.values())), len(columns)), np.float32)
+    for column, rows in enumerate(columns):
+        sums[list(rows), column] = 1.0
+    scores = partial(_score, curves, sums, closures, tuning)
+    common, level = [columns[_rows(phone)] for phone in COMMON], curves["level"][..., :] if "level" in curves else None
+    return Evidence(scores, boundary, topology, STEP, timing=timing, common=common, level=level)
 
 
-def _chain(column: int, frames: int) -> Chain:
-    """Only the last state repeats, so the first earns the boundary score just once."""
-    return [State(column, stay=-np.inf)] * (frames - 1) + [State(column)]
+def _score(curves: Curves, sums: NDArray[np.float32], closures: bool, tuning: Tuning, frames: slice) -> Scores:
+    """Return the scores (frames, columns). Each column of `sums` marks the rows of the heads that make up a phone."""
 
-
-def _score(curves: Curves, phones: list[Phone], closures: bool, tuning: Tuning) -> Scores:
-    """Return the scores (frames, columns): those of a pause, the filler and an unknown word, then of `phones`."""
-    scores = np.zeros((len(curves["speech"]), FIRST_PHONE + len(phones)), np.float32)
-    for first in range(0, len(scores), 8192):  # in pieces, as an hour's heads would take much memory to copy
-        frames = slice(first, first + 8192)
-        piece = {name: curve[..., frames] for name, curve in curves.items()}
-        scores[frames] = _score_piece(piece, phones, closures, tuning).T
-    return scores
-
-
-def _score_piece(curves: Curves, phones: list[Phone], closures: bool, tuning: Tuning) -> NDArray[np.floating]:
     def against_best(head: NDArray[np.floating], weight: float) -> NDArray[np.floating]:
         return weight * np.maximum(head - head.max(axis=0), -tuning.floor)
 
-    manner = curves["manner"].copy()
+    heads = {name: curves[name][..., frames].astype(np.float32) for name in CLASS_HEADS}
     if not closures:
-        for whole in (Manner.STOP, Manner.AFFRICATE):
-            row = MANNERS.index(whole)
-            manner[row] = np.logaddexp(manner[row], manner[MANNERS.index(Manner.CLOSURE)])
-    curves = curves | {"manner": manner}
-    heads = {name: against_best(curves[name], getattr(tuning, name)) for name in CLASS_HEADS}
-    quiet, speech = against_best(np.stack([np.zeros_like(curves["speech"]), curves["speech"]]), tuning.speech)
-    silence = MANNERS.index(Manner.SILENCE)
-    pause = heads["manner"][silence] + heads["english"][-1] + quiet
-    anything = np.delete(heads["manner"], silence, axis=0).max(axis=0) + heads["english"][:-1].max(axis=0) + speech
-    rows = [pause, np.maximum(pause, anything - tuning.filler_misfit), anything - UNKNOWN_SHARE * tuning.filler_misfit]
-    rows += [sum((heads[name][row] for name, row in _classes(phone)), speech) for phone in phones]
-    return np.stack(rows)
+        for row in (MANNERS.index(Manner.STOP), MANNERS.index(Manner.AFFRICATE)):
+            heads["manner"][row] = np.logaddexp(heads["manner"][row], heads["manner"][MANNERS.index(Manner.CLOSURE)])
+    heads = {name: against_best(head, getattr(tuning, name)) for name, head in heads.items()}
+    logits, manner, english = curves["speech"][..., frames], heads["manner"], heads["english"]
+    quiet, speech = against_best(np.stack([np.zeros_like(logits), logits]), tuning.speech)
+    scores = np.empty((len(logits), FIRST_PHONE + sums.shape[1]), np.float32)
+    scores[:, PAUSE] = scores[:, FILLER] = manner[-1] + english[-1] + quiet
+    scores[:, UNKNOWN] = manner[:-1].max(axis=0) + english[:-1].max(axis=0) + speech
+    scores[:, HESITATION] = manner[0] + english[HESITANT].max(axis=0) + heads["voiced"][1] + speech
+    scores[:, FIRST_PHONE:] = np.concatenate(list(heads.values())).T @ sums + speech[:, None]
+    return scores
 
 
 @cache
-def _classes(phone: Phone) -> list[tuple[str, int]]:
-    """Return the phone's class in each head that has one for it."""
-    values = {name: getattr(phone, name) for name in CLASS_HEADS}
-    return [(name, CLASS_HEADS[name].index(value)) for name, value in values.items() if value is not None]
+def _rows(phone: Phone) -> tuple[int, ...]:
+    """Return the phone's row in each head that has one for it, counting through all the heads."""
+    values = {name: getattr(phone, name) for name in CLASS_HEADS} | {"english": nearest_english(phone)}
+    return tuple(
+        FIRST_ROWS[name] + CLASS_HEADS[name].index(value) for name, value in values.items() if value is not None
+    )

@@ -38,6 +38,7 @@ class TcnMethod(Method):
     kind = "tcn"
     hop = TCN.hop
     tiers: tuple[str, ...] = ("speech", "syllables", "phones")
+    reads_level = reads_in_pieces = refines_unknown_speech = True
     decoder_keys = ("convention", "sensitivity", "min_speech", "min_pause")
 
     def __init__(

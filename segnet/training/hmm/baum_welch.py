@@ -10,7 +10,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from segnet.align.forced import transcript_labels
+from segnet.align.evidence import transcript_labels
 from segnet.align.graph import build_graph
 from segnet.align.search import Occupancy, forward_backward
 from segnet.models.adaptation import compose, estimate_cmllr, feature_regression, log_jacobian, transform

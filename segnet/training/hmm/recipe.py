@@ -10,7 +10,7 @@ import torch
 from torch import Tensor
 
 from segnet import io
-from segnet.align.forced import transcript_labels
+from segnet.align.evidence import transcript_labels
 from segnet.annotation import Annotation, Seconds
 from segnet.corpora import Corpus, Utterance
 from segnet.dsp.cepstra import Cepstra
