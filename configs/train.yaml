@@ -9,7 +9,7 @@
 #   segnet train -m sweep=mlp corpus=timit corpus.root=DIR out=runs
 defaults:
   - _self_
-  - model: tcn  # tcn, wav2vec2, mlp, paper/mlp, hmm or pipeline; model.KEY= changes one of its settings
+  - model: tcn  # tcn, wav2vec2, vad, mlp, paper/mlp, hmm or pipeline; model.KEY= changes one of its settings
   - corpus: textgrid  # the layout: textgrid, timit, festival, rttm, transcribed, kaldi, lhotse, mix or demo
   - trainer: default  # default or ddp; trainer.KEY= is an argument of Lightning's Trainer
   - recipe: null  # the settings of a bundled model, or an earlier run's config.yaml

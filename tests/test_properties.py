@@ -17,6 +17,7 @@ from segnet import dsp
 from segnet.dsp import pad_batch
 from segnet.methods.base import Method
 from segnet.models.tcn import Convolution
+from segnet.models.vad import CausalConvolution
 from tests.stages import BLIND, METHODS, MODULES, build, example, run, sentence
 
 COUNTS = ("ZeroCrossingRate", "crossings", "candidate")
@@ -165,7 +166,7 @@ def test_half_precision_changes_nothing_but_a_convolutional_network(name):
     x, lengths = pad_batch([example(stage, 0.25)])
     with torch.autocast("cpu", torch.float16):
         half, _ = run(stage, x, lengths)
-    has_network = any(isinstance(part, Convolution) for part in stage.modules())
+    has_network = any(isinstance(part, Convolution | CausalConvolution) for part in stage.modules())
     for key, curve in run(stage, x, lengths)[0].items():
         assert half[key].dtype == torch.float32
         assert_alike(half[key], curve, 0.02 if has_network else 1e-6)

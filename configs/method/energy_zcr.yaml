@@ -22,4 +22,5 @@ voicing_smoothing: 0.03   # mean filter on the zero crossings
 min_pause: 0.24           # shorter pauses are filled
 min_speech: 0.12          # then shorter speech is dropped
 padding: 0.011            # then this is added to each side
+max_speech: null          # then longer speech is split at its best pause
 endpoints: false          # also write the first start and the last end, as a point tier

@@ -21,4 +21,5 @@ reach: 0.25            # how far speech extends from the upper threshold while o
 min_pause: 0.35        # shorter pauses are filled
 min_speech: 0.07       # then shorter speech is dropped
 padding: 0.005         # then this is added to each side
+max_speech: null       # then longer speech is split at its best pause
 endpoints: false       # also write the first start and the last end, as a point tier

@@ -4,3 +4,4 @@ convention: null  # phonemic or acoustic; null follows the weights, and the bund
 sensitivity: 0.5  # from 0 to 1; higher finds more speech and more boundaries
 min_speech: 0.06  # seconds
 min_pause: 0.2  # seconds; a shorter pause counts as speech, though it may still part two phones
+max_speech: null  # seconds; longer speech is split at its best pause

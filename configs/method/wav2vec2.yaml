@@ -5,3 +5,4 @@ sensitivity: 0.5  # from 0 to 1; higher finds more speech and more boundaries
 min_speech: 0.06  # seconds
 min_pause: 0.2  # seconds; a shorter pause counts as speech, though it may still part two phones
 encoder: null  # a Hugging Face name or a folder; null is the encoder that the weights were trained over
+max_speech: null  # seconds; longer speech is split at its best pause

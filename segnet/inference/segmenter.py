@@ -107,7 +107,7 @@ class Segmenter:
         return self._annotator.curves(self._job(source, sample_rate, channel))
 
     def stream(self, sample_rate: int) -> SpeechStream:
-        """Start finding speech in live audio, with `energy_zcr` or `subband_density`."""
+        """Start finding speech in live audio, with `vad`, `energy_zcr` or `subband_density`."""
         return SpeechStream(self.method, sample_rate)
 
     def _job(

@@ -8,14 +8,14 @@ import numpy as np
 import soxr
 import torch
 from numpy.typing import ArrayLike
-from torch import Tensor
 
-from segnet.annotation import Seconds
-from segnet.dsp.frames import frame_count
+from segnet.annotation import Interval, Seconds
+from segnet.decode.splitting import DIP, SHORTEST, best_split, dips
 from segnet.errors import SegnetError
+from segnet.inference.live_curves import live_curves
 from segnet.io import prepare_audio
-from segnet.methods.base import Method
-from segnet.methods.speech import SpeechMethod
+from segnet.methods.base import Curves, Method
+from segnet.methods.speech import SpeechDetector
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,25 +30,24 @@ class SpeechStream:
     """The edges of a speech method's `speech` tier, found while mono audio at `sample_rate` arrives.
 
     They are those that the method finds in the whole recording. An event comes no later than from the push that takes
-    the audio `delay` seconds past its time. Memory does not grow with the stream.
+    the audio `delay` seconds past its time. Where `max_speech` splits speech, an end and a start have the same time,
+    and may come up to `max_speech` later than that. Memory does not grow with the stream.
     """
 
     def __init__(self, method: Method, sample_rate: int) -> None:
-        if not isinstance(method, SpeechMethod):
+        if not isinstance(method, SpeechDetector):
             raise SegnetError(
-                f"{type(method).__name__} cannot run on a live stream; load energy_zcr or subband_density"
+                f"{type(method).__name__} cannot run on a live stream; load vad, energy_zcr or subband_density"
             )
         prepare_audio([0.0], sample_rate, sample_rate)  # refuses a rate that is out of range
-        self._method, self._rate, self._track = method, sample_rate, method.tracker()
-        self._device = next(method.buffers(), torch.empty(0)).device
+        self._method, self._rate, self._curves = method, sample_rate, live_curves(method)
         self._resampler = _resampler(sample_rate, method.sample_rate)
         self._step = method.time(1)
         self.delay: Seconds = method.delay + 2 * self._step + _resampling_delay(sample_rate, method.sample_rate)
 
-        self._samples, self._origin = np.zeros(0, np.float32), 0  # the latest audio, and the frame that it starts on
-        self._measures: list[Tensor] = []  # those of the latest frames, up to the count in `_frames`
-        self._frames = 0
+        self._samples = 0  # at the method's rate
         self._settled, self._last = -math.inf, SpeechEvent("end", -math.inf)
+        self._pauses: list[Interval] = []  # the places to split the speech that is going on
         self._closed = False
 
     def push(self, samples: ArrayLike) -> list[SpeechEvent]:
@@ -71,46 +70,44 @@ class SpeechStream:
     def _advance(self, samples: np.ndarray) -> list[SpeechEvent]:
         if self._resampler:
             samples = self._resampler.resample_chunk(samples, last=self._closed)
-        self._samples = np.concatenate([self._samples, samples])
-        return self._events() if self._measure() or (self._closed and self._measures) else []
+        self._samples += len(samples)
+        latest = self._curves.advance(samples, self._closed)
+        return self._events(*latest) if latest else []
 
-    def _measure(self) -> bool:
-        """Measure the frames that have become whole, or at the end all that are left. Say whether there were any."""
-        width, hop = self._method.width, self._method.hop
-        lead = frame_count(width // 2, hop)  # the frames before the first whole one
-        whole = (len(self._samples) - (width - width // 2)) // hop + 1
-        start, stop = self._frames - self._origin, frame_count(len(self._samples), hop) if self._closed else whole
-        if stop <= start or (whole <= lead and not self._closed):
-            return False
-        waveform = torch.from_numpy(self._samples).to(self._device)[None]
-        measures = self._method.measure(waveform, _length(waveform))[0][..., start:stop]
-        self._measures.append(self._track(measures, _length(measures)))
-        self._frames += stop - start
-        done = max(stop - 1 - lead, 0)
-        self._samples, self._origin = self._samples[done * hop :].copy(), self._origin + done
-        return True
-
-    def _events(self) -> list[SpeechEvent]:
-        """Decode the frames that are kept, and return the edges that have settled since the last time."""
-        method, measures = self._method, torch.cat(self._measures, dim=-1)
-        self._measures = [measures[..., -method.frames(method.context + method.delay) - 2 :].clone()]
-        offset = method.time(self._frames - measures.shape[-1])
-        now = method.time(self._origin) + len(self._samples) / method.sample_rate
-        curves = {name: curve[0].cpu().numpy() for name, curve in method.judge(measures, _length(measures)).items()}
-
+    def _events(self, curves: Curves, offset: Seconds) -> list[SpeechEvent]:
+        """Decode the latest frames, which begin at `offset`. Return the edges that have settled since the last time."""
         since = self._settled - self._step
-        self._settled = math.inf if self._closed else method.time(self._frames) - method.delay
+        self._settled = math.inf if self._closed else offset + self._curves.settled(curves)
+        if self._method.max_speech:
+            self._note_pauses(curves, offset, since)
         events = []
-        for span in method.speech(curves, now - offset):
+        for span in self._method.speech(curves, self._samples / self._method.sample_rate - offset):
             for event in SpeechEvent("start", offset + span.start), SpeechEvent("end", offset + span.end):
                 if max(since, self._last.time + 1e-7) < event.time <= self._settled and event.kind != self._last.kind:
-                    events.append(event)
+                    events += [*self._splits(event.time, has_ended=True), event]
                     self._last = event
+        return events + self._splits(self._settled, has_ended=False)
+
+    def _note_pauses(self, curves: Curves, offset: Seconds, since: Seconds) -> None:
+        """Keep the pauses that have settled, for as long as they can be of use."""
+        margin, kept = DIP + self._step, self._pauses
+        oldest = self._last.time if self._last.kind == "start" else since
+        newest = max(since - margin, kept[-1].start + self._step / 2 if kept else -math.inf)
+        self._pauses = [each for each in kept if each.start > oldest]
+        for each in dips(self._method.strength(curves), self._method.time):
+            if newest < (time := offset + each.start) <= self._settled - margin:
+                self._pauses.append(Interval(time, time, each.label, each.confidence))
+
+    def _splits(self, until: Seconds, has_ended: bool) -> list[SpeechEvent]:
+        """Split the speech that is going on, which is known to last `until` then."""
+        events, longest = [], self._method.max_speech
+        while longest and self._last.kind == "start":
+            is_due = has_ended or until - self._last.time >= (1 + SHORTEST) * longest
+            if not is_due or (time := best_split(self._last.time, until, self._pauses, longest)) is None:
+                break
+            self._last = SpeechEvent("start", time)
+            events += [SpeechEvent("end", time), self._last]
         return events
-
-
-def _length(x: Tensor) -> Tensor:
-    return torch.tensor([x.shape[-1]], device=x.device)
 
 
 def _resampler(rate: int, wanted: int) -> soxr.ResampleStream | None:

@@ -79,8 +79,8 @@ class EnergyZcr(SpeechMethod):
         return curves | {"crossings": torch.where(share > 0, total / share.clamp(min=1e-6), crossings)}
 
     def decode(self, curves: Curves, duration: Seconds) -> Annotation:
-        speech = self.speech(curves, duration)
-        return Annotation((speech, self._voicing(curves, speech)), duration)
+        annotation = super().decode(curves, duration)
+        return annotation.with_tier(self._voicing(curves, annotation["speech"]))
 
     def _voicing(self, curves: Curves, speech: Tier) -> Tier:
         kinds = (curves["level"] > curves["lower"]) * (1 + (curves["crossings"] > self.unvoiced_crossings))

@@ -1,11 +1,14 @@
-"""What the methods that find speech by thresholds share: the rules of duration, the endpoints, and live use."""
+"""What the methods that find speech alone share: the rules of duration, the endpoints, and live use."""
 
 from collections.abc import Callable
 
+import numpy as np
+from numpy.typing import NDArray
 from torch import Tensor
 
 from segnet.annotation import Annotation, Point, PointTier, Seconds, Tier
-from segnet.decode.hysteresis import grow, speech_tier
+from segnet.decode.hysteresis import Mask, grow, speech_tier
+from segnet.decode.splitting import check_max_speech, dips, split_at_pauses
 from segnet.dsp.frames import mask_padding
 from segnet.dsp.noise import CLICK, NoiseFloor, RunningPeak, Thresholds
 from segnet.dsp.sliding import sliding_mean
@@ -13,17 +16,65 @@ from segnet.methods.base import Curves
 from segnet.methods.framed import FramedMethod, check_range, decibels
 
 
-class SpeechMethod(FramedMethod):
-    """A speech detector in three steps, which a live stream can also take piece by piece.
+class SpeechDetector(FramedMethod):
+    """A method that marks frames as speech, and applies rules of duration to them. It can run on a live stream.
+
+    Pauses under `min_pause` are filled, speech under `min_speech` is dropped, `padding` is added to each side, and
+    speech over `max_speech` is split. `endpoints` adds a point tier with the first start and the last end.
+    """
+
+    decoder_keys: tuple[str, ...] = ("reach", "min_speech", "min_pause", "padding", "max_speech", "endpoints")
+    delay: Seconds
+    """How much audio must follow an instant, at most, before the decision on it is final."""
+
+    def __init__(
+        self,
+        sample_rate: int,
+        frame: Seconds,
+        step: Seconds,
+        min_speech: Seconds,
+        min_pause: Seconds,
+        padding: Seconds,
+        max_speech: Seconds | None,
+        endpoints: bool,
+    ) -> None:
+        super().__init__(sample_rate, frame, step)
+        check_range(0, 60, min_speech=min_speech, min_pause=min_pause, padding=padding)
+        self.min_speech, self.min_pause, self.padding, self.endpoints = min_speech, min_pause, padding, endpoints
+        self.max_speech = check_max_speech(max_speech)
+
+    def mask(self, curves: Curves) -> Mask:
+        """Mark the frames of speech, before the rules of duration."""
+        raise NotImplementedError
+
+    def strength(self, curves: Curves) -> NDArray[np.floating]:
+        """Return a curve on a logarithmic scale that is lowest in pauses."""
+        raise NotImplementedError
+
+    def speech(self, curves: Curves, duration: Seconds) -> Tier:
+        """Find the `speech` tier, before any of it is split."""
+        return speech_tier(self.mask(curves), self.time, duration, self.min_speech, self.min_pause, self.padding)
+
+    def decode(self, curves: Curves, duration: Seconds) -> Annotation:
+        pauses = (dips(self.strength(curves), self.time),) if self.max_speech else ()
+        return Annotation((self.speech(curves, duration), *pauses), duration)
+
+    def finish(self, annotation: Annotation) -> Annotation:
+        annotation = split_at_pauses(annotation, self.max_speech)
+        if not self.endpoints:
+            return annotation
+        speech = annotation["speech"]
+        points = (Point(speech[0].start, "start"), Point(speech[-1].end, "end")) if speech else ()
+        return annotation.with_tier(PointTier("endpoints", points))
+
+
+class SpeechMethod(SpeechDetector):
+    """A detector by thresholds, in three steps, which a live stream can also take piece by piece.
 
     `measure` reads one frame of audio at a time, `tracker` may carry a state from frame to frame, and `judge` looks
     a bounded way back and on. Its curves include `level`, and the `lower` and `upper` thresholds:
     speech is where the level passes the upper one, and up to `reach` seconds around that while it stays over the lower.
     """
-
-    decoder_keys: tuple[str, ...] = ("reach", "min_speech", "min_pause", "padding", "endpoints")
-    delay: Seconds
-    """How much audio must follow an instant before the decision on it is final."""
 
     def __init__(
         self,
@@ -46,15 +97,14 @@ class SpeechMethod(FramedMethod):
         min_pause: Seconds,
         padding: Seconds,
         endpoints: bool,
+        max_speech: Seconds | None = None,
     ) -> None:
-        super().__init__(sample_rate, frame, step)
+        super().__init__(sample_rate, frame, step, min_speech, min_pause, padding, max_speech, endpoints)
         check_range(
             0, 1, smoothing=smoothing, noise_smoothing=noise_smoothing, lower_peak=lower_peak, upper_peak=upper_peak
         )
         check_range(0, 60, noise_window=noise_window, peak_window=peak_window, lookahead=lookahead, reach=reach)
-        check_range(0, 60, min_speech=min_speech, min_pause=min_pause, padding=padding)
         check_range(1, 1000, lower_noise=lower_noise, upper_noise=upper_noise, limit=limit)
-        self.min_speech, self.min_pause, self.padding, self.endpoints = min_speech, min_pause, padding, endpoints
         self.smoothing = self.radius(smoothing)
         self.reach = self.frames(min(reach, lookahead)), self.frames(reach)
         self.noise = NoiseFloor(self.frames(noise_window), self.frames(lookahead), self.radius(noise_smoothing))
@@ -89,21 +139,11 @@ class SpeechMethod(FramedMethod):
         measures, lengths = self.measure(waveforms, lengths)
         return self.judge(self.tracker()(measures, lengths), lengths), lengths
 
-    def speech(self, curves: Curves, duration: Seconds) -> Tier:
-        """Find the `speech` tier."""
-        level = curves["level"]
-        mask = grow(level > curves["upper"], level > curves["lower"], *self.reach)
-        return speech_tier(mask, self.time, duration, self.min_speech, self.min_pause, self.padding)
+    def mask(self, curves: Curves) -> Mask:
+        return grow(curves["level"] > curves["upper"], curves["level"] > curves["lower"], *self.reach)
 
-    def decode(self, curves: Curves, duration: Seconds) -> Annotation:
-        return Annotation((self.speech(curves, duration),), duration)
-
-    def finish(self, annotation: Annotation) -> Annotation:
-        if not self.endpoints:
-            return annotation
-        speech = annotation["speech"]
-        points = (Point(speech[0].start, "start"), Point(speech[-1].end, "end")) if speech else ()
-        return annotation.with_tier(PointTier("endpoints", points))
+    def strength(self, curves: Curves) -> NDArray[np.floating]:
+        return np.log(curves["level"] / (curves["upper"] + 1e-12) + 1e-3)
 
     def panels(self, curves: Curves) -> Curves:
         return {

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from segnet.training.run import Run, Trained
     from segnet.training.splits import Split
     from segnet.training.tcn.module import TcnModule
+    from segnet.training.vad.module import VadModule
 
 __all__ = [
     "DetectorModule",
@@ -21,6 +22,7 @@ __all__ = [
     "TcnModule",
     "TrainResult",
     "Trained",
+    "VadModule",
     "train",
 ]
 
@@ -34,6 +36,7 @@ _HOMES = {
     "TcnModule": "tcn.module",
     "TrainResult": "command",
     "Trained": "run",
+    "VadModule": "vad.module",
     "train": "command",
 }
 

@@ -118,10 +118,7 @@ class DetectorModule(lightning.LightningModule):
 
     def batches(self, examples: list[Example], augment: dict[str, Any], batch_seconds: Seconds, seed: int) -> Dataset:
         """Return an endless series of batches, each a function of the seed and its index alone."""
-        known = [field.name for field in fields(Augmentation)]
-        for key in augment.keys() - known:
-            raise SegnetError(f"augment has no key '{key}'; {suggest(key, known)}")
-        return Scenes(examples, self.no_speech(), Augmentation(**augment), self.hop, batch_seconds, seed)
+        return Scenes(examples, self.no_speech(), augmentation_of(augment), self.hop, batch_seconds, seed)
 
     def features(self, waveforms: Tensor, lengths: Tensor) -> Batch:
         """Compute the part of the input that a pool caches."""
@@ -189,6 +186,14 @@ class DetectorModule(lightning.LightningModule):
             best = choose_threshold(rows)
             thresholds[head], counts[head] = float(self.thresholds[head][best]), rows[best]
         return thresholds, counts
+
+
+def augmentation_of(augment: dict[str, Any]) -> Augmentation:
+    """Check the keys under `model.augment`."""
+    known = [field.name for field in fields(Augmentation)]
+    for key in augment.keys() - known:
+        raise SegnetError(f"augment has no key '{key}'; {suggest(key, known)}")
+    return Augmentation(**augment)
 
 
 def choose_threshold(rows: Sequence[Counts]) -> int:

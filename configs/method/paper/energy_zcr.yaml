@@ -22,4 +22,5 @@ voicing_smoothing: 0      # mean filter on the zero crossings
 min_pause: 0              # shorter pauses are filled
 min_speech: 0             # then shorter speech is dropped
 padding: 0                # then this is added to each side
+max_speech: null          # then longer speech is split at its best pause
 endpoints: false          # also write the first start and the last end, as a point tier

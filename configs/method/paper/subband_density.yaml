@@ -21,4 +21,5 @@ reach: 0            # how far speech extends from the upper threshold while over
 min_pause: 0        # shorter pauses are filled
 min_speech: 0       # then shorter speech is dropped
 padding: 0.016      # then this is added to each side: half the filters, as the paper moves its endpoints
+max_speech: null    # then longer speech is split at its best pause
 endpoints: false    # also write the first start and the last end, as a point tier

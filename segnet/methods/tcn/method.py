@@ -9,6 +9,7 @@ from torch import Tensor
 from segnet.annotation import Annotation, Seconds, Tier
 from segnet.decode.hysteresis import hysteresis, speech_tier
 from segnet.decode.peaks import find_peaks, refine_peaks
+from segnet.decode.splitting import check_max_speech, dips, gaps, split_at_pauses
 from segnet.errors import SegnetError, suggest
 from segnet.methods.base import Curves, Method, sensitivity_shift
 from segnet.methods.tcn import alignment
@@ -30,6 +31,8 @@ MANNERS = list(Manner)
 LABELS = np.array([manner.value for manner in Manner])
 PEAK_DISTANCE = {"syllable": 12, "phonemic": 4, "acoustic": 3}
 """The fewest frames between two boundaries."""
+HYSTERESIS = 1.5
+"""Speech must somewhere pass its threshold by so many nats."""
 
 
 class TcnMethod(Method):
@@ -39,7 +42,7 @@ class TcnMethod(Method):
     hop = TCN.hop
     tiers: tuple[str, ...] = ("speech", "syllables", "phones")
     reads_level = reads_in_pieces = refines_unknown_speech = True
-    decoder_keys = ("convention", "sensitivity", "min_speech", "min_pause")
+    decoder_keys = ("convention", "sensitivity", "min_speech", "min_pause", "max_speech")
 
     def __init__(
         self,
@@ -49,6 +52,7 @@ class TcnMethod(Method):
         sensitivity: float,
         min_speech: Seconds,
         min_pause: Seconds,
+        max_speech: Seconds | None = None,
     ) -> None:
         super().__init__()
         self.weights = load_weights(weights, self.kind)
@@ -58,7 +62,7 @@ class TcnMethod(Method):
         shift = sensitivity_shift(sensitivity)
         self.thresholds = {head: value - shift for head, value in self.weights.decoding["thresholds"].items()}
         self.convention = self._choose_convention(convention)
-        self.min_speech, self.min_pause = min_speech, min_pause
+        self.min_speech, self.min_pause, self.max_speech = min_speech, min_pause, check_max_speech(max_speech)
         heads = {"speech": "speech", "syllables": "syllable", "phones": self.convention}
         self.tiers = tuple(tier for tier, head in heads.items() if head in self.thresholds)
 
@@ -90,9 +94,17 @@ class TcnMethod(Method):
             speech = snap_speech(speech, boundaries, duration)
             edges, spoken = cut_speech(speech, boundaries)
             finer = [group_syllables(edges, spoken, breaks=np.ones_like(spoken))]
-        return Annotation(
-            tuple(tier for tier in (speech_intervals(speech), *finer) if tier.name in self.tiers), duration
-        )
+        tiers = tuple(tier for tier in (speech_intervals(speech), *finer) if tier.name in self.tiers)
+        return Annotation((*tiers, self._pauses(curves["speech"], tiers)) if self.max_speech else tiers, duration)
+
+    def finish(self, annotation: Annotation) -> Annotation:
+        return split_at_pauses(annotation, self.max_speech)
+
+    def _pauses(self, logits: NDArray, tiers: tuple[Tier, ...]) -> Tier:
+        """Find where speech may be split. That is between the intervals of the next tier, so that the tiers nest."""
+        if len(tiers) == 1:
+            return dips(logits, self.time)
+        return gaps(tiers[1], lambda times: -logits.take(self._frames(times), mode="clip"))
 
     def _phones_and_syllables(self, curves: Curves, edges: Edges, in_speech: NDArray[np.bool_]) -> list[Tier]:
         manners = self._manners(curves, edges)
@@ -108,7 +120,7 @@ class TcnMethod(Method):
     def _speech(self, curves: Curves, duration: Seconds) -> Edges:
         """Find the edges of speech. Each is as sure as the change in the speech head over the 100 ms around it."""
         logits, threshold = curves["speech"], self.thresholds["speech"]
-        mask = hysteresis(logits, threshold, threshold + 1.5)
+        mask = hysteresis(logits, threshold, threshold + HYSTERESIS)
         times = np.array(speech_tier(mask, self.time, duration, self.min_speech, self.min_pause).edges)
         padded = np.r_[-np.inf, logits, -np.inf]
         before, after = (_sigmoid(padded[np.clip(self._frames(times) + n, 0, len(padded) - 1)]) for n in (-9, 11))

@@ -1,0 +1,147 @@
+"""A small causal network that gives the probability of speech every 20 ms."""
+
+import math
+from collections.abc import Sequence
+
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from segnet.dsp.frames import frame_count, mask_padding
+from segnet.dsp.mel import MelPower
+from segnet.dsp.support import full_precision
+
+SILENT = 1e-14
+"""The power that stands for digital silence: 140 dB below full scale."""
+DEPTH = 1e-6
+"""A band is taken to have at least this share of its frame's mean power, so that an empty band has a steady value."""
+SPAN = 50.0
+"""More than any log power over `SILENT`."""
+
+
+class History:
+    """What each layer keeps of the frames that it has seen, so that a signal can be given in pieces.
+
+    The layers call `extend` in a fixed order. `state` (batch, size) is what `packed` gave after the piece before.
+    None is the start of a signal, and means the same as zeros.
+    """
+
+    def __init__(self, state: Tensor | None = None) -> None:
+        self._state, self._taken = state, 0
+        self._kept: list[Tensor] = []
+
+    def extend(self, x: Tensor, frames: int) -> Tensor:
+        """Put so many earlier frames before `x` (batch, frames, channels)."""
+        if self._state is None:
+            past = x.new_zeros(x.shape[0], frames, x.shape[2])
+        else:
+            start, self._taken = self._taken, self._taken + frames * x.shape[2]
+            past = self._state[:, start : self._taken].unflatten(1, (frames, -1)).to(x.dtype)
+        extended = torch.cat([past, x], dim=1)
+        self._kept.append(extended[:, -frames:])
+        return extended
+
+    def packed(self) -> Tensor:
+        """Return the state for the next piece."""
+        return torch.cat([each.flatten(1) for each in self._kept], dim=1)
+
+
+class CausalConvolution(nn.Module):
+    """A convolution over (batch, frames, channels) that reads a frame and earlier ones. Its weight is a matrix."""
+
+    def __init__(self, inputs: int, outputs: int, taps: int = 3, dilation: int = 1, gain: float = 1.0) -> None:
+        super().__init__()
+        self.taps, self.dilation, self.memory = taps, dilation, dilation * (taps - 1)
+        self.weight = nn.Parameter(torch.randn(outputs, taps * inputs) * gain / math.sqrt(taps * inputs))
+        self.bias = nn.Parameter(torch.zeros(outputs))
+
+    def forward(self, x: Tensor, history: History) -> Tensor:
+        planes = history.extend(x, self.memory)[:, None].permute(0, 3, 1, 2)
+        kernel = self.weight.view(len(self.weight), 1, self.taps, -1).permute(0, 3, 1, 2)
+        return functional.conv2d(planes, kernel, self.bias, dilation=(1, self.dilation)).permute(0, 2, 3, 1)[:, 0]
+
+
+class VadNetwork(nn.Module):
+    """Residual causal convolutions over log-mel features that do not depend on the recording's gain.
+
+    Each frame has three kinds of feature: the shape of its spectrum in `bands` mel bands, its level against the peak
+    of the last `memory` frames, and the level of each group of four bands against its minimum over the same frames.
+    There is one convolution of `channels` channels for each of `dilations`.
+
+    The output for a frame comes `lag` frames later. With half a window, that is a look-ahead of 100 ms.
+    """
+
+    sample_rate, hop, lag = 16_000, 320, 4
+
+    def __init__(
+        self, bands: int = 64, channels: int = 64, dilations: Sequence[int] = (1, 2, 4, 8, 16, 32, 1), memory: int = 64
+    ) -> None:
+        super().__init__()
+        self.memory = memory
+        self.mel = MelPower(bands, 2 * self.hop, self.hop)
+        self.stem = CausalConvolution(bands + bands // 4 + 2, channels, taps=2)
+        self.layers = nn.ModuleList(CausalConvolution(channels, channels, 3, each, gain=0.5) for each in dilations)
+        self.head = nn.Linear(channels, 1)
+        nn.init.zeros_(self.head.weight)
+        self.receptive_field = memory + 2 * sum(dilations) + 4  # in frames
+
+    def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
+        """Turn waveforms (batch, samples) into logits (batch, frames), with each item's frame count.
+
+        Samples after an item's last whole hop are not read, and silence is taken to follow.
+        """
+        frames, counts = frame_count(waveforms.shape[1], self.hop), frame_count(lengths, self.hop)
+        whole = mask_padding(waveforms, lengths // self.hop * self.hop)
+        padded = functional.pad(whole, (0, (frames + self.lag) * self.hop - waveforms.shape[1]))
+        return mask_padding(self.advance(padded, History())[:, self.lag :], counts), counts
+
+    def advance(self, waveforms: Tensor, history: History) -> Tensor:
+        """Take the next whole hops of a signal (batch, samples), and return one logit for each, `lag` frames late."""
+        return self.classify(self.powers(waveforms, history), history)
+
+    def powers(self, waveforms: Tensor, history: History) -> Tensor:
+        """Return the mel powers (batch, frames, bands) of the windows that end with each hop of `waveforms`.
+
+        A window that is half digital silence counts as silent, so an offset makes no click where the signal starts.
+        """
+        hops = history.extend(waveforms.unflatten(1, (-1, self.hop)), 1)
+        heard = (hops.amax(-1) != 0) | (hops.amin(-1) != 0)
+        windows = hops.flatten(1).unfold(1, 2 * self.hop, self.hop)
+        with full_precision(waveforms):
+            return self.mel._powers(windows).mT * (heard[:, 1:] & heard[:, :-1])[..., None]
+
+    def classify(self, powers: Tensor, history: History) -> Tensor:
+        """Do the rest of `advance`, from what `powers` gave."""
+        with full_precision(powers):
+            features = self._features(powers, history)
+        x = self.stem(features, history)
+        for layer in self.layers:
+            x = x + layer(x, history).relu()
+        return self.head(x)[..., 0].to(powers.dtype)
+
+    def _features(self, powers: Tensor, history: History) -> Tensor:
+        logs = _log(powers + DEPTH * powers.mean(-1, keepdim=True))
+        groups = logs.unflatten(-1, (-1, 4)).mean(-1)
+        level = groups.mean(-1, keepdim=True)
+        heard = level.clamp(max=1)
+        # One running maximum gives the peak and the minima. Digital silence is zero, and so has no effect on either.
+        # A value must last for three frames, which a click does not.
+        contours = history.extend(torch.cat([level, (SPAN - groups) * heard], dim=-1), self.memory + 1)
+        extremes = _running_max(-_running_max(-contours, 3), self.memory)
+        extremes = torch.where(extremes > 0, extremes, contours[:, self.memory + 1 :])
+        peak, minima = extremes[..., :1], SPAN - extremes[..., 1:]
+        return torch.cat([logs - level, groups - minima, level - peak, torch.full_like(level, 3)], dim=-1) * (heard / 3)
+
+
+def _log(powers: Tensor) -> Tensor:
+    """Return the log over `SILENT`, which is zero for digital silence."""
+    return (powers / SILENT + 1).log()
+
+
+def _running_max(x: Tensor, width: int) -> Tensor:
+    """Return the maximum of each `width` frames in a row of `x` (batch, frames, channels), by doubling the span."""
+    covered = 1
+    while covered < width:
+        step = min(covered, width - covered)
+        x, covered = torch.maximum(x[:, :-step], x[:, step:]), covered + step
+    return x
