@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from segnet.annotation import Annotation, Interval, Point, PointTier, Tier
     from segnet.corpora import convert, cut, validate
     from segnet.evaluation import evaluate, stats
+    from segnet.exporting import export
     from segnet.inference import Segmenter, infer, load, prune
     from segnet.plotting import plot
     from segnet.training import train
@@ -44,6 +45,7 @@ __all__ = [
     "dsp",
     "evaluate",
     "evaluation",
+    "export",
     "infer",
     "inference",
     "io",
@@ -65,6 +67,7 @@ _HOMES = {
     "train": "training",
     **dict.fromkeys(("convert", "cut", "validate"), "corpora"),
     **dict.fromkeys(("evaluate", "stats"), "evaluation"),
+    "export": "exporting",
     "plot": "plotting",
 }
 

@@ -10,6 +10,7 @@ COMMANDS = {
     "cut": "write each interval of a tier as an audio file, or trim silence",
     "stats": "write speech rate, pauses and durations as CSV",
     "prune": "shorten a lexicon to the words that a recording could be",
+    "export": "write a model as ONNX, to run without torch",
     "methods": "list the methods, with what each finds and needs",
 }
 
