@@ -74,7 +74,7 @@ class VadNetwork(nn.Module):
     sample_rate, hop, lag = 16_000, 320, 4
 
     def __init__(
-        self, bands: int = 64, channels: int = 64, dilations: Sequence[int] = (1, 2, 4, 8, 16, 32, 1), memory: int = 64
+        self, bands: int = 64, channels: int = 64, dilations: Sequence[int] = (1, 2, 4, 8, 16, 32, 1), memory: int = 100
     ) -> None:
         super().__init__()
         self.memory = memory

@@ -107,6 +107,8 @@ class Mixtures(Dataset):
         return powers
 
     def _one_noise(self, random: Generator) -> NDArray[np.float32]:
+        if random.random() < 0.12:
+            return self._rustle(random)
         start, stop = self.noise.draw(random)
         pace = np.exp(random.uniform(-0.4, 0.5)) if random.random() < 0.5 else 1
         steps = (np.arange(FRAMES) * pace).astype(np.intp) * (-1 if random.random() < 0.15 else 1)
@@ -117,11 +119,20 @@ class Mixtures(Dataset):
             frames = np.where((np.arange(FRAMES) < change) == (random.random() < 0.5), frames, others)
         return self.noise.powers[frames] * self._colour(random, random.uniform(0, 7), random.normal(0, 12))
 
+    def _rustle(self, random: Generator) -> NDArray[np.float32]:
+        """Return coloured noises that swell and fade, as breath, wind, paper and a handled microphone do."""
+        gains = np.zeros((FRAMES, len(self.hertz)), np.float32)
+        for _ in range(random.integers(1, 4)):
+            counts = FRAMES // random.integers(1, 5), FRAMES // random.integers(6, 40)
+            decibels = sum(_curve(random, random.uniform(0, 11), count, FRAMES) for count in counts)
+            part = (10 ** (decibels / 10))[:, None] * self._colour(random, 5, random.uniform(-60, 10))
+            gains += part * (_ratio(-random.uniform(0, 20)) / part.mean())
+        return self._excerpt(self.white, random) * (gains / gains.mean())
+
     def _colour(self, random: Generator, ripple: float, slope: float) -> NDArray[np.float32]:
         """Return a gain for each band. `ripple` is its deviation and `slope` its rise over all bands, in decibels."""
-        knots = random.normal(0, ripple, random.integers(4, 14))
-        places = np.linspace(0, 1, len(self.hertz))
-        decibels = np.interp(places, np.linspace(0, 1, len(knots)), knots) + slope * (places - 0.3)
+        bands = len(self.hertz)
+        decibels = _curve(random, ripple, random.integers(4, 14), bands) + slope * np.linspace(-0.3, 0.7, bands)
         return (10 ** (decibels / 10)).astype(np.float32)
 
     def _add(self, first: NDArray, second: NDArray, random: Generator) -> NDArray[np.float32]:
@@ -130,6 +141,11 @@ class Mixtures(Dataset):
     def _excerpt(self, frames: NDArray[np.float32], random: Generator) -> NDArray[np.float32]:
         start = random.integers(len(frames) - FRAMES)
         return frames[start : start + FRAMES]
+
+
+def _curve(random: Generator, deviation: float, knots: int, length: int) -> NDArray:
+    """Return straight lines between random values."""
+    return np.interp(np.linspace(0, knots - 1, length), np.arange(knots), random.normal(0, deviation, knots))
 
 
 def _ratio(decibels: float) -> float:
