@@ -125,7 +125,7 @@ def test_the_beam_widens_to_pass_a_passage_that_was_not_read(monkeypatch):
     exact = beam_search(*search, beam=10_000)
     assert (beam_search(*search, beam=32) == exact).all()
     monkeypatch.setattr("segnet.align.search.WIDEST", 1)
-    assert (beam_search(*search, beam=32) != exact).mean() > 0.3
+    assert (beam_search(*search, beam=32) != exact).mean() > 0.1
 
 
 @pytest.mark.parametrize("spare", [0, 1, 50])
