@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from segnet.errors import SegnetError, require
 from segnet.phonetics.inventory import INVENTORIES, Inventory
-from segnet.text import chinese, epitran, espeak, japanese
+from segnet.text import chinese, epitran, espeak, japanese, thai
 from segnet.text.alphabets import ALPHABETS
 from segnet.text.english_spelling import guess_english
 from segnet.text.spelling import Guess, Letters
@@ -61,8 +61,9 @@ UNSPACED = {
     "zh": Language("zh", INVENTORIES["pinyin"], chinese.read_mandarin, "pypinyin", chinese.cut_mandarin),
     "yue": Language("yue", _IPA, chinese.read_cantonese, "ToJyutping", chinese.cut_cantonese),
     "ja": Language("ja", _IPA, japanese.read_japanese, "Janome", japanese.cut_japanese),
+    "th": Language("th", _IPA, thai.read_thai, "Epitran with BudouX", thai.cut_thai),
 }
-_PACKAGES = {"zh": ("pypinyin", "opencc"), "yue": ("ToJyutping",), "ja": ("janome",)}
+_PACKAGES = {"zh": ("pypinyin", "opencc"), "yue": ("ToJyutping",), "ja": ("janome",), "th": ("budoux", "epitran")}
 _OFFER = "give spelling=letters to read the letters at face value, spelling=FILE for your own table, or dictionary=FILE"
 
 

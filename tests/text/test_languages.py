@@ -66,6 +66,7 @@ def test_a_language_without_rules_is_read_at_face_value():
         ("srp-Latn", "ljubav", "ʎ u b a v"),
         ("tur-Latn", "IŞIK İL", "ɯ ʃ ɯ k | i l"),
         ("rus-Cyrl", "да Google", "d a | ɡ u ɡ ə l"),
+        ("th", "เขาอยู่ที่ไหน", "kʰ aː w | j uː | tʰ iː | n a j"),
         ("dv", "ކުރަން", "k u r a n"),
     ],
 )
