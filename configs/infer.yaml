@@ -4,6 +4,7 @@
 #   segnet infer input=talk.wav out=out
 #   segnet infer input=corpus out=out method=wavelet_fuzzy
 #   segnet infer input=corpus out=out transcripts=corpus      # align
+#   segnet infer input=talk.wav out=out transcripts=talk.srt
 #   segnet infer input=corpus out=out alignments=mfa_out      # refine
 #   segnet infer input=corpus out=out weights=run/model.safetensors
 defaults:
@@ -12,22 +13,29 @@ defaults:
 
 input: ???  # an audio file, a folder, a text file of paths, a Kaldi data folder or a lhotse manifest
 out: ???  # the folder for the label files
-format: textgrid  # textgrid, json, csv, audacity, rttm, ctm, htk, festival, timit or elan
+format: textgrid  # textgrid, json, csv, audacity, rttm, ctm, htk, festival, timit, elan, srt or vtt
 overwrite: false  # also replace files that segnet did not write, or that were edited since
 
 weights: null  # a bundled name or a file; without method=, it also chooses the method
 convention: null  # phonemic keeps a stop whole, and acoustic splits closure from release
 sensitivity: null  # higher finds more boundaries, and lower makes fewer mistakes
+max_speech: null  # split speech that lasts longer than this many seconds, at its pauses
 
-transcripts: null  # a folder of .txt, .lab or .phones files to align, matched by relative path and stem
+transcripts: null  # text, subtitles, TextGrid or ELAN files to align: a file, a folder, or one list for the corpus
+transcript_tier: null  # the tier or [tiers] of a TextGrid or ELAN file that hold the text
 dictionary: null  # a pronouncing dictionary in CMUdict's or MFA's format; English needs none
 language: null  # the language in which to guess the pronunciation of unknown words
+spelling: null  # for a language with no dictionary or rules: letters, or a file that maps graphemes to IPA
+stress: false  # keep the stress digits of English vowels, as in AH0
+mark_doubts: false  # add a tier with the places to check
+line_length: 42  # the most characters in a line of subtitles
 alignments: null  # a folder of timed phone labels to refine, matched likewise
 tier: null  # the only tier to write; with alignments=, the tier that holds their phones
 inventory: auto  # the phone set: auto, timit, arpabet, ipa, pinyin, russian or a file
 encoding: null  # of text files in a legacy code page, such as cp1251
 
-channel: null  # the one channel to use, in place of their mix
+channel: null  # the one channel to use, in place of their mix; each labels them all; mix never looks for speakers
+speaker_channels: null  # the channel of each speaker, as in Anna:0,Ben:1; found from the audio by default
 device: auto  # auto, cpu, cuda, cuda:N or mps; cuda shares the files among all GPUs
 workers: null  # how many cores to use; all by default
 

@@ -33,12 +33,15 @@ TEXT_KEYS = {
     "root",
     "rules",
     "speaker",
+    "speaker_channels",
+    "spelling",
     "teacher",
     "tier",
+    "transcript_tier",
     "transcripts",
     "uem",
     "weights",
 }
 
 # Text keys that also take several values, as [first,second].
-LIST_KEYS = {"model.teacher", "hypothesis"}
+LIST_KEYS = {"transcript_tier", "model.teacher", "hypothesis"}

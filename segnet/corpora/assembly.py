@@ -56,7 +56,7 @@ class Assembly:
     def keys(self) -> list[str]:
         return [recording.key for recording in self.recordings]
 
-    def pair(self, files: Mapping[str, Path], what: str) -> list[io.Recording]:
+    def pair(self, files: Mapping[str, Path | str], what: str) -> list[io.Recording]:
         """Return the recordings that have a file, and note the odd ones out on both sides."""
         keys = set(self.keys)
         for recording in self.recordings:
@@ -80,6 +80,23 @@ class Assembly:
                 self._utterances.append(
                     Utterance(recording, self._speaker_of(recording), labels, transcript(recording))
                 )
+            except SegnetError as error:
+                self._problems.append(str(error))
+
+    def add_parts(
+        self,
+        recordings: Sequence[io.Recording],
+        parts: Callable[[io.Recording], Sequence[tuple[io.Recording, Transcript]]],
+    ) -> None:
+        """Make an utterance of each transcribed part of each recording. A part may name its speaker."""
+        for recording in recordings:
+            try:
+                io.audio_info(recording)
+                speaker = self._speaker_of(recording)
+                for part, transcript in parts(recording):
+                    is_named = part.speaker not in (None, recording.speaker)
+                    name = f"{speaker}/{part.speaker}" if is_named else speaker
+                    self._utterances.append(Utterance(part, name, None, transcript))
             except SegnetError as error:
                 self._problems.append(str(error))
 

@@ -1,6 +1,7 @@
 """`infer`: label recordings, align their transcripts, or refine their alignments."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -16,9 +17,11 @@ from segnet.inference.choice import AnyMethod, describe_method, load_method, wit
 from segnet.inference.devices import choose_devices
 from segnet.inference.guides import Guides
 from segnet.inference.labeller import FileLabeller, Task
+from segnet.inference.plans import Channel, ChannelChoice, SpeakerChannels
 from segnet.inference.schedule import in_shard, rough_duration
 from segnet.inference.workers import Workers
 from segnet.io.files import PathLike, warn
+from segnet.io.formats import subtitles
 from segnet.keys import command, whole_number
 from segnet.methods.registry import require_task
 from segnet.reporting import Failures, Progress, count, listed, log, stage
@@ -35,6 +38,7 @@ class InferResult:
         duration: The seconds of audio that this run labelled.
         doubtful: The reason for each alignment that should be checked, by key, the worst first.
         unknown_words: The words that were not in the dictionary.
+        unsaid_words: The words that were written but not heard, by key.
     """
 
     out: Path
@@ -43,6 +47,7 @@ class InferResult:
     duration: Seconds
     doubtful: dict[str, str]
     unknown_words: tuple[str, ...]
+    unsaid_words: dict[str, tuple[str, ...]]
 
 
 @command
@@ -56,14 +61,21 @@ def infer(
     weights: PathLike | None = None,
     convention: str | None = None,
     sensitivity: float | None = None,
+    max_speech: Seconds | None = None,
     transcripts: PathLike | None = None,
+    transcript_tier: str | Sequence[str] | None = None,
     dictionary: PathLike | None = None,
     language: str | None = None,
+    spelling: PathLike | None = None,
+    stress: bool = False,
+    mark_doubts: bool = False,
+    line_length: int = subtitles.LINE_LENGTH,
     alignments: PathLike | None = None,
     tier: str | None = None,
     inventory: str = "auto",
     encoding: str | None = None,
-    channel: int | None = None,
+    channel: Channel = None,
+    speaker_channels: SpeakerChannels = None,
     device: str | torch.device = "auto",
     workers: int | None = None,
     shard: int = 0,
@@ -82,27 +94,43 @@ def infer(
     whole_number("workers", workers, least=1)
     shard, shards = _check_shard(shard, shards)
     recordings, problems = io.find_recordings(input, encoding)
-    built, choice = load_method(method, weights=weights, convention=convention, sensitivity=sensitivity)
+    built, choice = load_method(
+        method, weights=weights, convention=convention, sensitivity=sensitivity, max_speech=max_speech
+    )
     require_task(built, str(choice), bool(transcripts), bool(alignments))
     if tier and not (transcripts or alignments or tier in built.tiers):
         raise SegnetError(f"tier={tier}: {choice} writes no such tier; {suggest(tier, built.tiers)}")
     if (dictionary or language) and not transcripts:
         raise SegnetError("dictionary= and language= are for aligning words; also give transcripts=")
+    text_keys = {"transcript_tier": transcript_tier, "spelling": spelling, "stress": stress}
+    text_keys |= {"speaker_channels": speaker_channels}
+    if not transcripts and (given := [key for key, value in text_keys.items() if value]):
+        raise SegnetError(f"{given[0]}= is for aligning words; also give transcripts=")
     io.label_suffix(format)
+    if not (transcripts or alignments) and (mark_doubts or (format.lower() in subtitles.FORMATS and not tier)):
+        raise SegnetError(f"{'mark_doubts=true' if mark_doubts else f'format={format}'} needs text; give transcripts=")
+    channels = ChannelChoice.of(channel, speaker_channels)
+    whole_number("line_length", line_length, least=10)
 
     # The keys, besides the method's, whose change makes a result out of date.
     decisive = {"format": format, "channel": channel, "precision": precision, "dictionary": dictionary}
     decisive |= {"language": language, "tier": tier, "inventory": inventory, "encoding": encoding}
+    added = text_keys | {"mark_doubts": mark_doubts, "line_length": format.lower() in subtitles.FORMATS and line_length}
+    decisive |= {key: value for key, value in added.items() if value}  # unset, they leave older results up to date
     labeller = FileLabeller(
         _writable(Path(out)),
         io.fingerprint(segnet.__version__, [describe_method(choice), with_files(decisive)], bool(transcripts)),
         format,
         io.Outputs(overwrite),
-        whole_number("channel", channel, least=0),
-        io.TranscriptReader(dictionary, inventory, encoding, language) if transcripts else None,
+        channels,
+        io.TranscriptReader(dictionary, inventory, encoding, language, spelling, stress, transcript_tier)
+        if transcripts
+        else None,
         tier,
         io.load_inventory(inventory, encoding=encoding) if alignments and inventory != "auto" else inventory,
         encoding,
+        mark_doubts,
+        line_length or subtitles.LINE_LENGTH,
     )
 
     failures = Failures()
@@ -112,7 +140,7 @@ def infer(
         guides = Guides.find(Path(source), "transcript" if transcripts else "alignment", recordings, encoding)
         guides.report_missing(ours, failures)
         if shard == 0:
-            other_files = [Path(name) for name in (dictionary, inventory) if name]
+            other_files = [Path(name) for name in (dictionary, inventory, spelling) if name]
             guides.report_spare(Path(input), recordings, other_files, failures)
         tasks = [
             Task(each, rough_duration(each), guides.by_key[each.key]) for each in ours if each.key in guides.by_key
@@ -162,6 +190,8 @@ def _summarise(
         with failures.catch(out):
             keys = [recording.key for recording in guided]
             notes = review.write_lists(out, keys, labeller.outputs, of_words=labeller.reader is not None)
+    if sources := sorted({note.source for note in notes if note.source}):
+        log.info(f"pronunciations came from {listed(sources, 3)}")
     if doubtful := {note.key: note.doubt for note in notes if note.doubt}:
         key, doubt = next(iter(doubtful.items()))
         warn(f"low confidence in {count(len(doubtful), 'file')}, worst {key} ({doubt}); see {out / review.TO_CHECK}")
@@ -169,7 +199,10 @@ def _summarise(
         warn(
             f"{count(len(words), 'word')} not in the dictionary ({listed(words, 5)}); see {out / review.UNKNOWN_WORDS}"
         )
-    return InferResult(out, files, skipped, seconds, doubtful, tuple(words))
+    if unsaid := {note.key: tuple(note.unsaid_words) for note in notes if note.unsaid_words}:
+        total = count(sum(map(len, unsaid.values())), "word")
+        warn(f"left out {total} that were not heard, in {count(len(unsaid), 'file')}; see {out / review.UNSAID_WORDS}")
+    return InferResult(out, files, skipped, seconds, doubtful, tuple(words), unsaid)
 
 
 def _length(seconds: float) -> str:

@@ -8,9 +8,10 @@ from pathlib import Path
 from segnet import io
 from segnet.errors import SegnetError
 from segnet.io.discovery import read_manifest
-from segnet.io.files import warn
+from segnet.io.files import naming, warn
 from segnet.io.manifests import is_kaldi, is_lhotse
 from segnet.io.pairing import match_keys
+from segnet.io.transcripts import find_texts
 from segnet.reporting import Failures, count
 
 NOTICES = re.compile(r"readme|licen[cs]e|copying|notes?|credits|metadata|prompts", re.IGNORECASE)
@@ -33,10 +34,10 @@ class Guides:
         found: Mapping[str, Path | str]
         if kind == "alignment":
             found = io.find_labels(source, "phones", keys)
-        elif is_kaldi(source) or is_lhotse(source):
+        elif is_kaldi(source) or _is_lhotse_manifest(source):
             found = match_keys(read_manifest(source, encoding).texts, keys)
         else:
-            found = io.find_transcripts(source, keys)
+            found = find_texts(source, keys, encoding)
         if keys and found.keys().isdisjoint(keys):
             held = f", only to others such as {next(iter(found))}" if found else ""
             raise SegnetError(
@@ -74,3 +75,11 @@ class Guides:
                 failures.add(path, f"{path}: this {self.kind} has no audio; add the audio, or remove it")
         if others := [path for path in spare if path.parent not in used]:
             warn(f"no audio in {audio} for {count(len(others), self.kind)}, such as {others[0]}")
+
+
+def _is_lhotse_manifest(path: Path) -> bool:
+    """Whisper's and NeMo's files have the same suffixes."""
+    if not is_lhotse(path) or path.suffix.lower() == ".gz":
+        return is_lhotse(path)
+    with naming(path), path.open("rb") as file:
+        return re.search(rb'"(?:recording_id|supervisions|sources|tracks)"\s*:', file.read(4096)) is not None

@@ -1,18 +1,24 @@
 """From audio files to label files, skipping what an earlier run has done."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import BinaryIO, NamedTuple
 
 from segnet import io
 from segnet.annotation import Annotation, Seconds
 from segnet.inference import review
 from segnet.inference.alignments import Alignment
-from segnet.inference.annotator import Annotator, Job
+from segnet.inference.annotator import Annotator
+from segnet.inference.plans import AudioSource, ChannelChoice, Plan, carry_out
 from segnet.io.files import naming
+from segnet.io.formats import subtitles
+from segnet.io.formats.common import Context
+from segnet.io.transcripts import results
+from segnet.io.transcripts.forms import Document
 from segnet.phonetics import Inventory, Transcript
 
-MANY_TIERS = ("textgrid", "json", "csv", "elan")  # formats in which a refined file keeps all its tiers
+MANY_TIERS = ("textgrid", "json", "csv", "elan")  # formats in which a user's file keeps all its tiers
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,24 +39,34 @@ class Outcome:
     error: Exception | None = None
 
 
+class _Work(NamedTuple):
+    task: Task
+    made_from: str
+    document: Document | None
+    pronounced_by: str
+
+
 @dataclass(frozen=True)
 class FileLabeller:
     """Writes `out/<key>.<suffix of format>` for each task.
 
     `settings` is the fingerprint of all that decides a result besides the task's own files. Guides are transcripts
     if there is a `reader`, and otherwise alignments, which `inventory` and `encoding` are for. `tier` is the only
-    tier to write, or the one that holds an alignment's phones.
+    tier to write, or the one that holds an alignment's phones. `mark_doubts` adds a tier of the places to check, and
+    `line_length` is for subtitles.
     """
 
     out: Path
     settings: str
     format: str = "textgrid"
     outputs: io.Outputs = field(default_factory=io.Outputs)
-    channel: int | None = None
+    channels: ChannelChoice = field(default_factory=ChannelChoice)
     reader: io.TranscriptReader | None = None
     tier: str | None = None
     inventory: str | Inventory = "auto"
     encoding: str | None = None
+    mark_doubts: bool = False
+    line_length: int = subtitles.LINE_LENGTH
 
     def path(self, recording: io.Recording) -> Path:
         """Return where a recording's labels go."""
@@ -58,24 +74,29 @@ class FileLabeller:
 
     def label(self, tasks: list[Task], annotator: Annotator, advance: Callable[[Seconds], None]) -> Iterator[Outcome]:
         """Do the tasks. `advance` is told of progress, which for each adds up to its rough duration."""
-        pending: dict[Job, tuple[Task, str]] = {}
+        pending: dict[Plan, _Work] = {}
         for task in tasks:
             try:
                 made_from = io.fingerprint(self.settings, task.recording, task.guide)
                 if not self._is_done(task, made_from):
-                    pending[self._job(task, annotator.method.sample_rate)] = task, made_from
+                    guide, document = self._read_guide(task)
+                    source = AudioSource.of(task.recording, task.rough_duration)
+                    plan = self.channels.plan(source, guide, annotator.method.sample_rate)
+                    pending[plan] = _Work(
+                        task, made_from, document, guide.source if isinstance(guide, Transcript) else ""
+                    )
                     continue
                 outcome = Outcome(task.recording)
             except Exception as error:
                 outcome = Outcome(task.recording, error=error)
             advance(task.rough_duration)
             yield outcome
-        for job, result in annotator.annotate(list(pending), advance):
-            task, made_from = pending[job]
+        for plan, result in carry_out(list(pending), annotator, advance):
+            work = pending[plan]
             yield (
-                Outcome(task.recording, error=result)
+                Outcome(work.task.recording, error=result)
                 if isinstance(result, Exception)
-                else self._write(task, made_from, result)
+                else self._finish(work, result)
             )
 
     def _is_done(self, task: Task, made_from: str) -> bool:
@@ -83,34 +104,48 @@ class FileLabeller:
             return False
         return task.guide is None or review.has_note(self.out, task.recording.key, made_from)
 
-    def _job(self, task: Task, sample_rate: int) -> Job:
-        blocks = io.stream_audio(task.recording, sample_rate, self.channel)
-        return Job(str(task.recording.path), blocks, task.rough_duration, self._read_guide(task))
-
-    def _read_guide(self, task: Task) -> Transcript | Alignment | None:
+    def _read_guide(self, task: Task) -> tuple[Transcript | Alignment | None, Document | None]:
         if task.guide is None:
-            return None
+            return None, None
         if self.reader is None:
             labels = io.read_labels(task.guide, encoding=self.encoding)
             with naming(task.guide):
-                return Alignment.of(labels, self.tier, self.inventory)
+                return Alignment.of(labels, self.tier, self.inventory), None
         if isinstance(task.guide, Path):
-            return self.reader.read(task.guide)
+            return self.reader.read_with_document(task.guide)
         with naming(task.recording.key):
-            return self.reader.parse(task.guide)
+            return self.reader.parse(task.guide), None
 
-    def _write(self, task: Task, made_from: str, annotation: Annotation) -> Outcome:
-        path = self.path(task.recording)
-        is_refined = task.guide is not None and self.reader is None
-        only = None if is_refined and self.format.lower() in MANY_TIERS else self.tier
+    def _finish(self, work: _Work, annotation: Annotation) -> Outcome:
+        task, made_from, document, pronounced_by = work
         try:
-            with self.outputs.write(path, made_from) as file:
-                io.write_labels(annotation, path, self.format, tier=only, audio=task.recording.path, file=file)
+            with self.outputs.write(self.path(task.recording), made_from) as file:
+                self._write(file, task, document, review.with_doubts(annotation) if self.mark_doubts else annotation)
             if task.guide is not None:
-                review.save_note(self.out, task.recording.key, made_from, annotation)
+                review.save_note(self.out, task.recording.key, made_from, annotation, pronounced_by)
         except Exception as error:
             return Outcome(task.recording, error=error)
         return Outcome(task.recording, annotation.duration)
 
-
-Labeller = FileLabeller
+    def _write(self, file: BinaryIO, task: Task, document: Document | None, annotation: Annotation) -> None:
+        recording, path, format = task.recording, self.path(task.recording), self.format.lower()
+        only, pieces = self.tier, None
+        if format in MANY_TIERS and task.guide is not None and self.reader is None:
+            only = None
+        elif format in MANY_TIERS and (each := [t for t in annotation.tiers if t.name.endswith(f" - {only}")]):
+            annotation, only = replace(annotation, tiers=tuple(each)), None
+        if format in subtitles.FORMATS and only is None:
+            with naming(path):
+                pieces = results.subtitle_file(document, annotation, format, self.line_length)
+        elif document and document.tiers and isinstance(task.guide, Path) and self.tier is None:
+            if format == document.form:
+                context = Context(path, None, recording.path, recording.start)
+                pieces = results.extended_file(task.guide, document, self.encoding, annotation, context)
+            elif format in MANY_TIERS:
+                annotation = results.with_their_tiers(task.guide, document, self.encoding, annotation)
+        if pieces is None:
+            io.write_labels(
+                annotation, path, format, tier=only, audio=recording.path, file=file, origin=recording.start
+            )
+        else:
+            file.writelines(piece.encode(errors="replace") for piece in pieces)

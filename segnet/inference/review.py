@@ -1,4 +1,4 @@
-"""What a person should look at after aligning: the least certain files, and the words that no dictionary had.
+"""What a person should look at after aligning: the places in doubt, and the words that were unknown or not said.
 
 A note is kept for each file, so that the lists are whole however many runs and shards did the work.
 """
@@ -8,21 +8,24 @@ import json
 import os
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import BinaryIO
 
 from segnet import io
-from segnet.annotation import Annotation, Seconds
+from segnet.annotation import Annotation, Interval, Seconds, Tier
+from segnet.phonetics.tier_names import TO_CHECK_TIER
 
 TO_CHECK = "to_check.csv"
 UNKNOWN_WORDS = "unknown_words.csv"
+UNSAID_WORDS = "unsaid_words.csv"
 _VERSION = 1
+_MOST_PLACES = 10  # of one file, in the list
 
 
 @dataclass(frozen=True)
 class Note:
-    """How sure the aligner was of a file, and where it was least so."""
+    """How sure the aligner was of a file, and where it was least so. `source` gave the pronunciations."""
 
     key: str
     made_from: str
@@ -31,18 +34,42 @@ class Note:
     weakest: str | None
     weakest_at: Seconds | None
     unknown_words: list[str]
+    unsaid_words: list[str] = field(default_factory=list)
+    places: str = ""
+    source: str = ""
 
 
-def save_note(out: Path, key: str, made_from: str, annotation: Annotation) -> None:
+def save_note(out: Path, key: str, made_from: str, annotation: Annotation, source: str = "") -> None:
     """Keep what the lists need to know of one result."""
-    words_first = sorted(annotation.interval_tiers, key=lambda tier: tier.name != "words")
-    rated = next(filter(None, ([i for i in tier if i.confidence is not None] for tier in words_first)), [])
+    words = [tier for tier in annotation.interval_tiers if tier.name.rpartition(" - ")[2] == "words"]
+    choices = ([word for tier in words for word in tier], *annotation.interval_tiers)
+    rated = next(filter(None, ([i for i in tier if i.confidence is not None] for tier in choices)), [])
     weakest = min(rated, key=lambda interval: interval.confidence or 0.0, default=None)
     label, time = (weakest.label, round(float(weakest.start), 3)) if weakest else (None, None)
     confidence = None if annotation.confidence is None else round(float(annotation.confidence), 3)
-    note = Note(key, made_from, confidence, annotation.doubt, label, time, list(annotation.unknown_words))
+    worst = sorted(annotation.to_check, key=_weight, reverse=True)[:_MOST_PLACES]
+    places = "; ".join(f"{place.start:.2f}-{place.end:.2f} s: {place.label}" for place in worst)
+    unknown, unsaid = list(annotation.unknown_words), list(annotation.unsaid_words)
+    note = Note(key, made_from, confidence, annotation.doubt, label, time, unknown, unsaid, places, source)
     with io.atomic_write(_note_path(out, key)) as file:
         file.write(json.dumps({"version": _VERSION, "note": asdict(note)}).encode())
+
+
+def with_doubts(annotation: Annotation) -> Annotation:
+    """Add a tier of the places to check. Those that overlap become one, with all their reasons."""
+    places: list[Interval] = []
+    for place in sorted(annotation.to_check, key=lambda place: place.start):
+        if places and place.start < places[-1].end:
+            reasons = dict.fromkeys([*places[-1].label.split("; "), place.label])
+            places[-1] = Interval(places[-1].start, max(places[-1].end, place.end), "; ".join(reasons))
+        else:
+            places.append(place)
+    return replace(annotation, tiers=(*annotation.tiers, Tier(TO_CHECK_TIER, places)))
+
+
+def _weight(place: Interval) -> float:
+    """Return about how many seconds of a place are wrong."""
+    return max(place.duration, 0.5) * (1 - (place.confidence or 0.0))
 
 
 def has_note(out: Path, key: str, made_from: str) -> bool:
@@ -52,16 +79,22 @@ def has_note(out: Path, key: str, made_from: str) -> bool:
 
 
 def write_lists(out: Path, keys: Sequence[str], outputs: io.Outputs, of_words: bool) -> list[Note]:
-    """Write the files to check, worst first, and if `of_words` the unknown words. Returns the notes in that order."""
+    """Write the files to check, worst first, and if `of_words` the lists of words. Returns the notes in order."""
     if not of_words and not any((note := _read_note(out, key)) and note.confidence is not None for key in keys):
         return []  # refined by a method that rates nothing
     with outputs.write(out / TO_CHECK) as file:  # shards take turns here, so the last one sees every note
         notes = sorted(filter(None, (_read_note(out, key) for key in keys)), key=_worst_first)
-        rows = [(note.key, note.confidence, note.doubt, note.weakest, note.weakest_at) for note in notes]
-        _write_rows(file, [("file", "confidence", "doubt", "weakest", "weakest_at"), *rows])
+        rows = [(note.key, note.confidence, note.doubt, note.weakest, note.weakest_at, note.places) for note in notes]
+        _write_rows(file, [("file", "confidence", "doubt", "weakest", "weakest_at", "places"), *rows])
         if of_words:
             with outputs.write(out / UNKNOWN_WORDS) as words:
                 _write_rows(words, [("word", "files", "example"), *_unknown_words(notes)])
+            unsaid = [
+                (note.key, len(note.unsaid_words), " ".join(note.unsaid_words)) for note in notes if note.unsaid_words
+            ]
+            if unsaid or (out / UNSAID_WORDS).exists():
+                with outputs.write(out / UNSAID_WORDS) as words:
+                    _write_rows(words, [("file", "count", "words"), *unsaid])
     return notes
 
 

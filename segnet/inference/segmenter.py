@@ -12,12 +12,14 @@ from segnet import io
 from segnet.annotation import Annotation, Seconds, Tier
 from segnet.errors import SegnetError
 from segnet.inference.alignments import Alignment
-from segnet.inference.annotator import Annotator, Job
+from segnet.inference.annotator import Annotator
 from segnet.inference.batches import Batcher
 from segnet.inference.devices import choose_devices
+from segnet.inference.plans import AudioSource, Channel, ChannelChoice, SpeakerChannels, carry_out
 from segnet.inference.schedule import rough_duration
 from segnet.inference.stream import SpeechStream
 from segnet.io.files import PathLike, naming
+from segnet.io.transcripts.finding import SUFFIXES
 from segnet.methods.base import Curves, Method
 from segnet.methods.registry import build_method, require_task
 from segnet.phonetics import Inventory, Transcript
@@ -26,8 +28,6 @@ Samples: TypeAlias = np.ndarray | torch.Tensor
 Audio: TypeAlias = PathLike | io.Recording | Samples | tuple[Samples, int]
 AnyTranscript: TypeAlias = PathLike | Transcript
 AnyAlignment: TypeAlias = PathLike | Annotation | Tier
-
-_TRANSCRIPT_SUFFIXES = (".txt", ".lab", ".phones")
 
 
 class Segmenter:
@@ -57,7 +57,9 @@ class Segmenter:
         transcript: AnyTranscript | None = None,
         alignment: AnyAlignment | None = None,
         inventory: str | Inventory = "auto",
-        channel: int | None = None,
+        channel: Channel = None,
+        speaker_channels: SpeakerChannels = None,
+        reader: io.TranscriptReader | None = None,
     ) -> Annotation: ...
     @overload
     def __call__(
@@ -68,7 +70,9 @@ class Segmenter:
         transcript: Sequence[AnyTranscript | None] | None = None,
         alignment: Sequence[AnyAlignment | None] | None = None,
         inventory: str | Inventory = "auto",
-        channel: int | None = None,
+        channel: Channel = None,
+        speaker_channels: SpeakerChannels = None,
+        reader: io.TranscriptReader | None = None,
     ) -> list[Annotation]: ...
     def __call__(
         self,
@@ -78,68 +82,57 @@ class Segmenter:
         transcript: Any = None,
         alignment: Any = None,
         inventory: str | Inventory = "auto",
-        channel: int | None = None,
+        channel: Channel = None,
+        speaker_channels: SpeakerChannels = None,
+        reader: io.TranscriptReader | None = None,
     ) -> Annotation | list[Annotation]:
         """Annotate a file, an array with its `sample_rate`, a pair of the two, or a list of any of these.
 
         `transcript` is text, a file or a Transcript, to be aligned. `alignment` is a label file, an Annotation or a
         Tier of phones, to be refined. With a list of sources, each is a list as long.
+
+        `reader` reads the transcripts, and has the keys such as `language`, `spelling` and `tier`. The default one is
+        for English. `channel` and `speaker_channels` are as for `infer`.
         """
-        if not isinstance(source, list):
-            guides = {"transcript": [transcript], "alignment": [alignment]}
-            return self([source], sample_rate, inventory=inventory, channel=channel, **guides)[0]
-        pairs = zip(_one_each(transcript, source, "transcript"), _one_each(alignment, source, "alignment"), strict=True)
-        jobs = [
-            self._job(each, sample_rate, channel, self._guide(*pair, inventory))
-            for each, pair in zip(source, pairs, strict=True)
+        is_list = isinstance(source, list)
+        sources, transcript, alignment = (each if is_list else [each] for each in (source, transcript, alignment))
+        texts, labels = _one_each(transcript, sources, "transcript"), _one_each(alignment, sources, "alignment")
+        choice, rate = ChannelChoice.of(channel, speaker_channels), self.method.sample_rate
+        plans = [
+            choice.plan(_source(each, sample_rate), self._guide(text, label, inventory, reader), rate)
+            for each, text, label in zip(sources, texts, labels, strict=True)
         ]
         results = {}
-        for job, result in self._annotator.annotate(sorted(jobs, key=lambda job: job.rough_duration)):
+        for plan, result in carry_out(sorted(plans, key=lambda plan: plan.jobs[0].rough_duration), self._annotator):
             if isinstance(result, Exception):
                 raise result
-            results[job] = result
-        return [results[job] for job in jobs]
+            results[plan] = result
+        return [results[plan] for plan in plans] if is_list else results[plans[0]]
 
     def curves(
         self, source: Audio, sample_rate: int | None = None, *, channel: int | None = None
     ) -> tuple[Curves, Seconds]:
         """Return the method's curves for one recording, with its duration."""
-        return self._annotator.curves(self._job(source, sample_rate, channel))
+        plan = ChannelChoice(channel).plan(_source(source, sample_rate), None, self.method.sample_rate)
+        return self._annotator.curves(plan.jobs[0])
 
     def stream(self, sample_rate: int) -> SpeechStream:
         """Start finding speech in live audio, with `vad`, `energy_zcr` or `subband_density`."""
         return SpeechStream(self.method, sample_rate)
 
-    def _job(
-        self, source: Audio, rate: int | None, channel: int | None, guide: Transcript | Alignment | None = None
-    ) -> Job:
-        wanted = self.method.sample_rate
-        if isinstance(source, str | os.PathLike):
-            source = io.Recording(Path(source).stem, Path(source))
-        if isinstance(source, io.Recording):
-            return Job(str(source.path), io.stream_audio(source, wanted, channel), rough_duration(source), guide)
-        if isinstance(source, tuple) and len(source) == 2:
-            source, rate = source
-        if not isinstance(source, np.ndarray | torch.Tensor):
-            raise SegnetError(
-                f"a {type(source).__name__} is not audio; give a path, an array, a tensor, or a list of them"
-            )
-        if rate is None:
-            raise SegnetError("audio array: its sample rate is not known; call segmenter(array, sample_rate)")
-        if isinstance(source, torch.Tensor):
-            source = (source.float() if source.is_floating_point() else source).numpy(force=True)
-        samples = io.prepare_audio(source, rate, wanted, channel)
-        return Job("audio array", [samples], len(samples) / wanted, guide)
-
     def _guide(
-        self, transcript: AnyTranscript | None, alignment: AnyAlignment | None, inventory: str | Inventory
+        self,
+        transcript: AnyTranscript | None,
+        alignment: AnyAlignment | None,
+        inventory: str | Inventory,
+        reader: io.TranscriptReader | None,
     ) -> Transcript | Alignment | None:
         require_task(self.method, type(self.method).__name__, transcript is not None, alignment is not None)
         if isinstance(transcript, Transcript):
             return transcript
         if transcript is not None:
-            reader = io.TranscriptReader(inventory=inventory)
-            is_text = isinstance(transcript, str) and not transcript.lower().endswith(_TRANSCRIPT_SUFFIXES)
+            reader = reader or io.TranscriptReader(inventory=inventory)
+            is_text = isinstance(transcript, str) and not transcript.lower().endswith(SUFFIXES)
             return reader.parse(str(transcript)) if is_text else reader.read(transcript)
         if isinstance(alignment, Tier):
             return Alignment.of(Annotation((Tier("phones", alignment),), 0.0), inventory=inventory)
@@ -166,6 +159,28 @@ def load(
     """
     name = None if method is None else os.fspath(method)
     return Segmenter(build_method(name, **keys), device, precision=precision, batch_seconds=batch_seconds)
+
+
+def _source(audio: Audio, rate: int | None) -> AudioSource:
+    if isinstance(audio, str | os.PathLike):
+        audio = io.Recording(Path(audio).stem, Path(audio))
+    if isinstance(audio, io.Recording):
+        return AudioSource.of(audio, rough_duration(audio))
+    if isinstance(audio, tuple) and len(audio) == 2:
+        audio, rate = audio
+    if not isinstance(audio, np.ndarray | torch.Tensor):
+        raise SegnetError(f"a {type(audio).__name__} is not audio; give a path, an array, a tensor, or a list of them")
+    if rate is None:
+        raise SegnetError("audio array: its sample rate is not known; call segmenter(array, sample_rate)")
+    if isinstance(audio, torch.Tensor):
+        audio = (audio.float() if audio.is_floating_point() else audio).numpy(force=True)
+    array, given = audio, rate
+    return AudioSource(
+        "audio array",
+        max(array.shape, default=0) / max(given, 1),
+        lambda wanted, channel: [io.prepare_audio(array, given, wanted, channel)],
+        lambda: min(array.shape) if array.ndim == 2 else 1,
+    )
 
 
 def _one_each(values: Any, sources: list[Any], name: str) -> Sequence[Any]:

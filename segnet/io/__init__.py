@@ -7,11 +7,11 @@ from segnet.io.formats.table import csv_lines
 from segnet.io.inventories import load_inventory
 from segnet.io.labels import label_suffix, read_labels, write_labels
 from segnet.io.outputs import Outputs, fingerprint
-from segnet.io.pairing import find_labels, find_transcripts
+from segnet.io.pairing import find_labels
 from segnet.io.recording import Recording
 from segnet.io.text import read_text
 from segnet.io.tiers import find_tier
-from segnet.io.transcripts import TranscriptReader
+from segnet.io.transcripts import TranscriptReader, find_transcripts
 
 __all__ = [
     "AudioInfo",

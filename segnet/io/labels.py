@@ -8,11 +8,11 @@ from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
-from segnet.annotation import Annotation
+from segnet.annotation import Annotation, Seconds
 from segnet.errors import SegnetError, suggest
 from segnet.io.collections import is_collection, read_recording
 from segnet.io.files import PathLike, atomic_write, naming, read_bytes
-from segnet.io.formats import audacity, ctm, elan, festival, htk, json_labels, rttm, table, textgrid, timit
+from segnet.io.formats import audacity, ctm, elan, festival, htk, json_labels, rttm, subtitles, table, textgrid, timit
 from segnet.io.formats.common import Context
 from segnet.io.limits import MAX_TEXT_BYTES
 from segnet.io.text import decode
@@ -40,6 +40,8 @@ _WRITERS = {
     "csv": _Writer(".csv", table.render),
     "json": _Writer(".json", json_labels.render),
     "elan": _Writer(".eaf", elan.render),
+    "srt": _Writer(".srt", subtitles.render_srt),
+    "vtt": _Writer(".vtt", subtitles.render_vtt),
 }
 _PARSERS: dict[str, Callable[[str, Context], Annotation]] = {
     **dict.fromkeys(timit.TIERS, timit.parse),
@@ -65,6 +67,8 @@ def read_labels(path: PathLike, *, sample_rate: int | None = None, encoding: str
     with naming(path):
         if path.suffix.lower() == ".textgrid" or textgrid.recognises(content):
             return textgrid.parse(content, encoding, context)
+        if path.suffix.lower() == ".eaf" or elan.recognises(content):
+            return elan.parse(content, encoding)
         text = decode(content, encoding)
         parse = _PARSERS.get(path.suffix.lower()) or _parser_by_content(text, path.suffix.lower())
         if parse is None:
@@ -84,10 +88,12 @@ def write_labels(
     sample_rate: int | None = None,
     audio: Path | None = None,
     file: BinaryIO | None = None,
+    origin: Seconds = 0.0,
 ) -> None:
     """Write labels as UTF-8, whole or not at all, in the format named or else that of the suffix.
 
     `tier` picks the only tier to write, `sample_rate` is for TIMIT's times, and `audio` is linked from an ELAN file.
+    `origin` is the time in `audio` at which the labels start, if they are those of a segment.
     `file` takes the content in place of `path`, and is meant for what `Outputs.write(path)` gives.
     """
     path = Path(path)
@@ -95,7 +101,7 @@ def write_labels(
         raise SegnetError(f"{path}: its suffix names no label format; give format=, one of {', '.join(_WRITERS)}")
     writer = _writer(format)
     with nullcontext(file) if file else atomic_write(path) as target:
-        target.writelines(_encoded(annotation, writer, tier, Context(path, sample_rate, audio)))
+        target.writelines(_encoded(annotation, writer, tier, Context(path, sample_rate, audio, origin)))
 
 
 def format_of(path: Path) -> str | None:

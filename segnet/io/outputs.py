@@ -73,6 +73,11 @@ class Outputs:
         raise SegnetError(f"{path}: {cause}; choose another out=, or replace it with overwrite=true")
 
 
+def was_written(path: Path) -> bool:
+    """Say whether a file of this name is one of our results, edited since or not."""
+    return _record_path(path).is_file()
+
+
 def _record_path(path: Path) -> Path:
     return path.parent / _RECORDS / short_name(path)
 

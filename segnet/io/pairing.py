@@ -14,7 +14,7 @@ from segnet.io.recording import is_audio
 
 T = TypeVar("T")
 
-_GENERAL = (".textgrid", ".json", ".csv", ".tsv")
+_GENERAL = (".textgrid", ".eaf", ".json", ".csv", ".tsv")
 _UNNAMED = (".lab", ".rec", ".segs", ".mlf", ".ctm", ".txt")
 _SUFFIXES = {
     "phones": (".phn", *_GENERAL, *_UNNAMED),
@@ -23,7 +23,6 @@ _SUFFIXES = {
     "speech": (".rttm", *_GENERAL, *_UNNAMED),
 }
 _ANY = (*_GENERAL, ".phn", ".wrd", ".syl", ".rttm", *_UNNAMED)
-_TRANSCRIPTS = (".phones", ".txt", ".lab")
 # Corpora often keep each type of file in a folder of its own, as in wav/ beside lab/.
 TYPE_FOLDERS = frozenset(
     "wav wavs audio flac sph lab labs label labels phn textgrid textgrids rttm rttms txt text transcripts".split()  # noqa: SIM905
@@ -65,16 +64,6 @@ def _contents(path: Path, is_named_for_audio: bool) -> dict[str, Path]:
     if not names or (len(names) == 1 and is_named_for_audio):
         return {path.stem: path}
     return {name: path / name for name in names}
-
-
-def find_transcripts(folder: PathLike, keys: Iterable[str] = ()) -> dict[str, Path]:
-    """Do as `find_labels` for transcripts: `.phones`, else `.txt`, else `.lab`, unless it holds timed labels."""
-    root = Path(folder)
-    found: dict[str, Path] = {}
-    for key, path in _candidates(root, _TRANSCRIPTS):
-        if key not in found and (root.is_file() or not holds_labels(path)):
-            found[key] = path
-    return _matched(found, keys, root)
 
 
 def match_keys(found: Mapping[str, T], keys: Iterable[str]) -> dict[str, T]:

@@ -34,14 +34,15 @@ def read_text(path: PathLike, encoding: str | None = None, *, limit: int = MAX_T
         return decode(content, encoding)
 
 
-def decode(content: bytes, encoding: str | None = None) -> str:
-    """Do as `read_text` for bytes."""
+def decode(content: bytes, encoding: str | None = None, *, compose: bool = True) -> str:
+    """Do as `read_text` for bytes. Without `compose`, accents stay in the form that the file has."""
     if max(content.count(b"\n"), content.count(b"\r")) > MAX_TEXT_LINES:
         raise SegnetError(f"longer than the limit of {MAX_TEXT_LINES:,} lines; split it into several files")
     text = _decode(content, encoding).replace("\ufeff", "").rstrip("\0\x1a")
     if "\0" in text:
         raise SegnetError("not a text file; check that it is the file you meant")
-    return unicodedata.normalize("NFC", text.replace("\r\n", "\n").replace("\r", "\n"))
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    return unicodedata.normalize("NFC", text) if compose else text
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:

@@ -1,6 +1,7 @@
 """The names that tools give to tiers of phones, words, syllables and speech."""
 
 import re
+from collections.abc import Collection, Sequence
 
 # Each kind's names, best first. MAU, MAS and ORT are those of the BAS services; PhonAlign and TokensAlign of SPPAS.
 TIER_NAMES = {
@@ -13,6 +14,8 @@ TIER_NAMES = {
 _KINDS = {name: kind for kind, names in TIER_NAMES.items() for name in names.split()}
 _AFFIX = re.compile(r"\s+-\s+|[_@:/.\s-]+")
 _WRITTEN = ("text", "utterances")
+_ALIGNED = ("words", "syllables", "phones", *_WRITTEN)
+TO_CHECK_TIER = "to check"
 
 
 def tier_kind(name: str) -> str | None:
@@ -30,6 +33,35 @@ def holds_spelling(name: str) -> bool:
 def tier_speaker(name: str) -> list[str]:
     """Return the parts of a tier's name that do not say what kind it is."""
     return [part for part in _parts(name) if part not in _KINDS and part not in _WRITTEN]
+
+
+def earlier_tiers(names: Sequence[str], keep: Collection[str] = ()) -> list[int]:
+    """Return the places of the tiers that an earlier alignment added to a file, other than those named in `keep`.
+
+    They are known by being a whole set in our order, so that a user's own `words` or `text` is never taken for ours.
+    """
+    plain = [re.sub(r" \d+$", "", name) for name in names]
+    places: list[int] = []
+    for first, name in enumerate(plain):
+        prefix = name.removesuffix(_ALIGNED[0])
+        if plain[first : first + len(_ALIGNED)] == [prefix + kind for kind in _ALIGNED]:
+            places += range(first, first + len(_ALIGNED))
+        elif name == TO_CHECK_TIER and first - 1 in places:
+            places.append(first)
+    return [place for place in places if names[place] not in keep]
+
+
+def free_names(names: Sequence[str], taken: Collection[str]) -> list[str]:
+    """Number each name that is taken, so that `words` becomes `words 2`."""
+    used, result = set(taken), []
+    for name in names:
+        free, number = name, 1
+        while free in used:
+            number += 1
+            free = f"{name} {number}"
+        used.add(free)
+        result.append(free)
+    return result
 
 
 def _parts(name: str) -> list[str]:

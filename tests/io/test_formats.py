@@ -219,7 +219,7 @@ def test_elan_has_every_tier_and_links_the_audio(tmp_path):
     }
     spans = [(100, 500, "<b> & ʃ"), (500, 501, "brief")]
     assert found == {"words": spans, "words 2": spans, "tones": [(300, 301, "H")]}
-    assert root.find("HEADER/MEDIA_DESCRIPTOR").get("RELATIVE_MEDIA_URL") == "./../a%20b.wav"
+    assert root.find("HEADER/MEDIA_DESCRIPTOR").get("RELATIVE_MEDIA_URL") == "../a b.wav"
 
 
 def test_an_unknown_format_gets_the_nearest(folder):

@@ -33,6 +33,7 @@ class Context:
     path: Path
     sample_rate: int | None = None
     audio: Path | None = None
+    origin: Seconds = 0.0  # the time in `audio` from which the labels are counted
 
     @property
     def recording_id(self) -> str:

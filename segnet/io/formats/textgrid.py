@@ -3,7 +3,10 @@
 import re
 import struct
 import unicodedata
-from collections.abc import Iterator
+import warnings
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+from typing import TypeAlias
 
 from segnet.annotation import Annotation, Interval, Point, PointTier, Seconds, Tier
 from segnet.errors import SegnetError
@@ -19,6 +22,7 @@ from segnet.io.formats.common import (
     time_range,
 )
 from segnet.io.text import UnknownEncodingError, decode
+from segnet.phonetics.tier_names import earlier_tiers, free_names
 
 _BINARY_HEADER = b"ooBinaryFile\x08TextGrid"
 _REMEDY = "open it in Praat and save it again, or correct it in an editor"
@@ -29,6 +33,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _SLIVER = 1e-9
+_Grid: TypeAlias = tuple[Seconds, Seconds, list["_TierDraft"]]
 
 
 def recognises(content: bytes) -> bool:
@@ -37,21 +42,52 @@ def recognises(content: bytes) -> bool:
 
 
 def parse(content: bytes, encoding: str | None, context: Context) -> Annotation:
+    _, end, drafts = _read(content, encoding, context)
+    return build_annotation((draft.build() for draft in drafts), end)
+
+
+def extend(
+    content: bytes, encoding: str | None, annotation: Annotation, context: Context, keep: Collection[str]
+) -> Iterator[str]:
+    """Yield a TextGrid with the annotation's tiers added. They replace those of an earlier run, except `keep`.
+
+    Every other tier keeps its exact labels and all its boundaries, also those between two empty intervals.
+    """
+    with warnings.catch_warnings(action="ignore"):  # given once already, when the file was read
+        start, end, drafts = _read(content, encoding, context)
+    replaced = earlier_tiers([_tidy(draft.name) for draft in drafts], keep)
+    drafts = [draft for place, draft in enumerate(drafts) if place not in replaced]
+    first, last = time_range(replace(annotation, duration=0.0))
+    earliest = min((tier[0].start for tier in annotation.interval_tiers if tier), default=start)
+    start, end = min(start, first) if earliest < start else start, max(end, last)
+    yield _header(start, end, len(drafts) + len(annotation.tiers))
+    for number, draft in enumerate(drafts, 1):
+        yield from draft.render(number)
+    names = free_names([tier.name for tier in annotation.tiers], [_tidy(draft.name) for draft in drafts])
+    for number, (tier, name) in enumerate(zip(annotation.tiers, names, strict=True), len(drafts) + 1):
+        yield from _render_tier(number, name, tier, start, end)
+
+
+def _read(content: bytes, encoding: str | None, context: Context) -> _Grid:
     if content.startswith(_BINARY_HEADER):
         return _parse_tiers(_BinaryValues(content))
     values = _TextValues(_decode(content, encoding, context))
-    header = values.text().lower() if values.next_is("text") else ""
+    header = _tidy(values.text()).lower() if values.next_is("text") else ""
     if header.startswith("praat chronological"):
         return _parse_chronological(values)
-    if not header.startswith("ootextfile") or values.text().lower() != "textgrid":
+    if not header.startswith("ootextfile") or _tidy(values.text()).lower() != "textgrid":
         raise SegnetError("not a Praat TextGrid; save the TextGrid alone from Praat, as a text file")
     return _parse_tiers(values)
+
+
+def _tidy(text: str) -> str:
+    return unicodedata.normalize("NFC", text).strip()
 
 
 def _decode(content: bytes, encoding: str | None, context: Context) -> str:
     """Latin-1 is the one code page that Praat writes, so it is the reading of a file that could be in it."""
     try:
-        return decode(content, encoding)
+        return decode(content, encoding, compose=False)
     except UnknownEncodingError:
         if re.search(rb"[\x80-\x9f]|[\xa0-\xff]{4}", content):
             raise
@@ -69,7 +105,7 @@ class _TextValues:
         return self._next.lastgroup == kind
 
     def text(self) -> str:
-        return self._take("text").replace('""', '"').strip()
+        return self._take("text").replace('""', '"')
 
     tier_class = text
 
@@ -109,13 +145,13 @@ class _BinaryValues:
     def text(self) -> str:
         length = self._integer(2)
         if length != 0xFFFF:
-            return self._take(length).decode("latin-1").strip()
+            return self._take(length).decode("latin-1")
         units = bytearray()
         for _ in range(self._integer(2)):
             units += self._take(2)
             if 0xD8 <= units[-2] < 0xDC:  # the length counts characters, and this one has a second half
                 units += self._take(2)
-        return unicodedata.normalize("NFC", units.decode("utf-16-be", errors="replace")).strip()
+        return units.decode("utf-16-be", errors="replace")
 
     def tier_class(self) -> str:
         return self._take(self._integer(1)).decode("latin-1")
@@ -147,16 +183,16 @@ class _BinaryValues:
 
 
 class _TierDraft:
-    """A tier that is being read, starting with its class, name and span."""
+    """A tier as the file has it. Reading starts with its class, name and span."""
 
     def __init__(self, values: _TextValues | _BinaryValues) -> None:
         self._values = values
-        tier_class = values.tier_class().lower()
+        tier_class = values.tier_class().strip().lower()
         if tier_class not in ("intervaltier", "texttier", "pointtier"):
             raise values.error(f"'{one_line(tier_class)[:40]}' is not a class of tier")
         self._has_points = tier_class != "intervaltier"
-        self._name = values.text()
-        values.number(), values.number()
+        self.name = values.text()
+        self._span = values.number(), values.number()
         self._intervals: list[Interval] = []
         self._points: list[Point] = []
 
@@ -169,31 +205,38 @@ class _TierDraft:
 
     def build(self) -> Tier | PointTier:
         if self._has_points:
-            return PointTier(self._name, tuple(sorted(self._points, key=lambda point: point.time)))
-        return build_tier(self._name, self._intervals)
+            points = (Point(point.time, _tidy(point.label)) for point in self._points)
+            return PointTier(_tidy(self.name), tuple(sorted(points, key=lambda point: point.time)))
+        return build_tier(_tidy(self.name), (Interval(i.start, i.end, _tidy(i.label)) for i in self._intervals))
+
+    def render(self, number: int) -> Iterator[str]:
+        yield _tier_header(number, self.name, self._has_points, *self._span)
+        if self._has_points:
+            yield from _render_points(self._points)
+        else:
+            yield from _render_intervals(len(self._intervals), ((i.start, i.end, i.label) for i in self._intervals))
 
 
-def _parse_tiers(values: _TextValues | _BinaryValues) -> Annotation:
-    _, end = values.number(), values.number()
-    tiers = []
+def _parse_tiers(values: _TextValues | _BinaryValues) -> _Grid:
+    start, end = values.number(), values.number()
+    drafts = []
     for _ in range(values.tier_count()):
-        draft = _TierDraft(values)
+        drafts.append(draft := _TierDraft(values))
         for _ in range(values.count()):
             draft.read_item()
-        tiers.append(draft.build())
     values.finish()
-    return build_annotation(tiers, end)
+    return start, end, drafts
 
 
-def _parse_chronological(values: _TextValues) -> Annotation:
-    _, end = values.number(), values.number()
+def _parse_chronological(values: _TextValues) -> _Grid:
+    start, end = values.number(), values.number()
     drafts = {number: _TierDraft(values) for number in range(1, values.count() + 1)}
     while not values.next_is(None):
         number = values.count()
         if number not in drafts:
             raise values.error(f"there is no tier {number}")
         drafts[number].read_item()
-    return build_annotation((draft.build() for draft in drafts.values()), end)
+    return start, end, list(drafts.values())
 
 
 def render(annotation: Annotation, context: Context) -> Iterator[str]:
@@ -201,46 +244,60 @@ def render(annotation: Annotation, context: Context) -> Iterator[str]:
     if end - start < _SLIVER:
         raise SegnetError("a TextGrid cannot have a duration of zero; keep the audio beside labels that are empty")
     tiers = annotation.tiers or (Tier("speech"),)  # Praat does not work with a TextGrid of no tiers
-    xmin, xmax = format_number(start), format_number(end)
-    yield (
-        f'File type = "ooTextFile"\nObject class = "TextGrid"\n\nxmin = {xmin} \nxmax = {xmax} \n'
-        f"tiers? <exists> \nsize = {len(tiers)} \nitem []: \n"
-    )
+    yield _header(start, end, len(tiers))
     for number, tier in enumerate(tiers, 1):
-        yield (
-            f'    item [{number}]:\n        class = "{"IntervalTier" if isinstance(tier, Tier) else "TextTier"}" \n'
-            f"        name = {_quoted(tier.name)} \n        xmin = {xmin} \n        xmax = {xmax} \n"
-        )
-        yield from _render_intervals(tier, start, end) if isinstance(tier, Tier) else _render_points(tier)
+        yield from _render_tier(number, tier.name, tier, start, end)
 
 
-def _render_intervals(tier: Tier, start: Seconds, end: Seconds) -> Iterator[str]:
-    yield f"        intervals: size = {sum(1 for _ in _tiling(tier, start, end))} \n"
-    xmin = format_number(start)
-    for number, (time, label) in enumerate(_tiling(tier, start, end), 1):
-        xmax = format_number(time)
+def _header(start: Seconds, end: Seconds, tiers: int) -> str:
+    return (
+        f'File type = "ooTextFile"\nObject class = "TextGrid"\n\nxmin = {format_number(start)} \n'
+        f"xmax = {format_number(end)} \ntiers? <exists> \nsize = {tiers} \nitem []: \n"
+    )
+
+
+def _tier_header(number: int, name: str, has_points: bool, start: Seconds, end: Seconds) -> str:
+    return (
+        f'    item [{number}]:\n        class = "{"TextTier" if has_points else "IntervalTier"}" \n'
+        f"        name = {_quoted(name)} \n"
+        f"        xmin = {format_number(start)} \n        xmax = {format_number(end)} \n"
+    )
+
+
+def _render_tier(number: int, name: str, tier: Tier | PointTier, start: Seconds, end: Seconds) -> Iterator[str]:
+    yield _tier_header(number, name, isinstance(tier, PointTier), start, end)
+    if isinstance(tier, PointTier):
+        yield from _render_points(tier.points)
+    else:
+        yield from _render_intervals(sum(1 for _ in _tiling(tier, start, end)), _tiling(tier, start, end))
+
+
+def _render_intervals(size: int, intervals: Iterable[tuple[Seconds, Seconds, str]]) -> Iterator[str]:
+    yield f"        intervals: size = {size} \n"
+    reached, xmax = None, ""
+    for number, (start, end, label) in enumerate(intervals, 1):
+        xmin = xmax if start == reached else format_number(start)
+        reached, xmax = end, format_number(end)
         yield (
             f"        intervals [{number}]:\n            xmin = {xmin} \n            xmax = {xmax} \n"
             f"            text = {_quoted(label)} \n"
         )
-        xmin = xmax
 
 
-def _tiling(tier: Tier, time: Seconds, end: Seconds) -> Iterator[tuple[Seconds, str]]:
-    """Yield the end and label of each interval and pause. Praat loses intervals after one of no length."""
+def _tiling(tier: Tier, time: Seconds, end: Seconds) -> Iterator[tuple[Seconds, Seconds, str]]:
+    """Yield the times and label of each interval and pause. Praat loses intervals after one of no length."""
     for interval in tier:
         if interval.start - time >= _SLIVER:
-            yield (time := interval.start), ""
+            yield time, (time := interval.start), ""
         if interval.end - time >= _SLIVER:
-            time = end if end - interval.end < _SLIVER else interval.end
-            yield time, interval.label
+            yield time, (time := end if end - interval.end < _SLIVER else interval.end), interval.label
     if time < end:
-        yield end, ""
+        yield time, end, ""
 
 
-def _render_points(tier: PointTier) -> Iterator[str]:
-    yield f"        points: size = {len(tier.points)} \n"
-    for number, point in enumerate(tier.points, 1):
+def _render_points(points: Collection[Point]) -> Iterator[str]:
+    yield f"        points: size = {len(points)} \n"
+    for number, point in enumerate(points, 1):
         yield (
             f"        points [{number}]:\n            number = {format_number(point.time)} \n"
             f"            mark = {_quoted(point.label)} \n"

@@ -1,0 +1,87 @@
+"""One list of texts for a whole corpus, as LibriSpeech, LJ Speech, Common Voice, NeMo and Hugging Face have."""
+
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from segnet.errors import SegnetError
+from segnet.io.files import naming
+from segnet.io.recording import is_audio
+from segnet.io.text import numbered_lines, read_text
+from segnet.io.transcripts import recognisers, tables
+
+SUFFIXES = (".txt", ".csv", ".tsv", ".jsonl", ".json", ".data", ".stm", ".ctm", "")
+
+_AUDIO_COLUMNS = "audio_filepath file_name path audio audio_path wav_filename wav filename file utt_id id"
+_FESTIVAL = re.compile(r'\(\s*(\S+)\s+"(.*)"\s*\)')
+
+
+def read_list(path: Path, encoding: str | None = None) -> dict[str, Path | str]:
+    """Map each name in a list, without its audio suffix, to its text. Names in an STM or CTM file map to `file/name`.
+
+    Any text can be read as lines of a name and words, so a file is a list only if its names are those of recordings.
+    """
+    text = read_text(path, encoding)
+    with naming(path):
+        if recordings := tables.nist_recordings(text):
+            return {_key(name): path / name for name in recordings if "/" not in name}
+        entries: dict[str, str] = {}
+        for name, words in _entries(text):
+            key = _key(name)
+            # A recording that is listed in several parts has them in order, each as a line.
+            entries[key] = f"{entries[key]}\n{words}" if entries.get(key, words) != words else words
+        return dict(entries)
+
+
+def _entries(text: str) -> Iterator[tuple[str, str]]:
+    if recognisers.recognises(text):
+        data = recognisers.load(text)
+        items = [item for item in (data if isinstance(data, list) else [data]) if isinstance(item, dict)]
+        yield from _named(
+            sorted(items, key=lambda item: offset if isinstance(offset := item.get("offset"), int | float) else 0)
+        )
+        return
+    for delimiter in tables.DELIMITERS:
+        for skipped, line in enumerate(text[:8192].lstrip().split("\n")[:3]):
+            header = [name.lower() for name in next(tables.rows_of(line, delimiter), [])]
+            if set(header) & set(_AUDIO_COLUMNS.split()) and set(header) & set(tables.TEXT_COLUMNS.split()):
+                rows = list(tables.rows_of(text.lstrip().split("\n", skipped)[skipped], delimiter))[1:]
+                yield from _named(_fields(header, row) for row in rows)
+                return
+    for _, line in numbered_lines(text):
+        if festival := _FESTIVAL.fullmatch(line):
+            yield festival[1], festival[2].replace('\\"', '"')
+        elif (
+            "|" in line
+        ):  # LJ Speech has the text and then its form with numbers spelt out; others have a speaker first
+            name, *cells = line.split("|")
+            yield name, max(reversed(cells), key=lambda cell: min(len(cell.split()), 2) + any(map(str.isalpha, cell)))
+        elif found := re.fullmatch(r'([^\t]+)\t(.*)|"?([^\s,;"]+)"?[\s,;]\s*(.*)', line):
+            yield found[1] or found[3], found[2] or found[4] or ""
+
+
+def _fields(header: list[str], row: list[str]) -> dict[str, str]:
+    if any(row[len(header) :]):
+        if header[-1] not in tables.TEXT_COLUMNS.split():
+            raise SegnetError(
+                f"the row of '{row[0][:40]}' has more cells than the header; quote cells with the delimiter"
+            )
+        row = [*row[: len(header) - 1], ", ".join(row[len(header) - 1 :])]
+    return dict(zip(header, row, strict=False))
+
+
+def _named(items: Iterable[dict[str, Any]]) -> Iterator[tuple[str, str]]:
+    for item in items:
+        name, words = (
+            next((item[column] for column in columns.split() if item.get(column) not in (None, "")), None)
+            for columns in (_AUDIO_COLUMNS, tables.TEXT_COLUMNS)
+        )
+        name = name.get("path") if isinstance(name, dict) else name
+        if name is not None and isinstance(words, str):
+            yield str(name), words
+
+
+def _key(name: str) -> str:
+    path = PurePosixPath(name.strip().replace("\\", "/").lstrip("/"))
+    return (path.with_suffix("") if is_audio(Path(path.name)) else path).as_posix()

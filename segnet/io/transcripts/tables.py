@@ -1,0 +1,193 @@
+"""Tables of times and text: with a header or without, as from Whisper, FAVE, Audacity and ELAN; STM and CTM."""
+
+import csv
+import io
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+
+from segnet.errors import SegnetError
+from segnet.io.text import numbered_lines
+from segnet.io.transcripts.cues import TIME, Cue, in_seconds, parse_time
+from segnet.io.transcripts.tracks import Track, chosen_cues
+from segnet.text.markup import CLOCK
+
+DELIMITERS = "\t;|,"
+TEXT_COLUMNS = "normalized_text sentence transcription transcript text utterance content annotation dialogue label word"
+
+_COLUMNS = {
+    "start": "start begin beg onset from tmin xmin in t1 offset time timestamp timecode",
+    "end": "end stop offset to tmax xmax out finish t2",
+    "duration": "duration dur length",
+    "text": f"{TEXT_COLUMNS} words speech value caption subtitle",
+    "speaker": "speaker speaker_name speaker_id speaker_label participant spk talker who name",
+    "tier": "tier tier_name",
+    "file": "file filename file_name path audio recording",
+}
+_UNIT = re.compile(r"\s*[(\[].*| - .*|[ _]?(?:time|seconds|secs?|ms|msec)$|[ _]s$")
+_TITLE_LINES = 10
+_FRACTION = rf"(?:{CLOCK}|\d+[.,]\d+)"
+_SPAN = re.compile(
+    rf"(?P<before>[^\s\d\[(][^\[(]{{0,40}}?[\s:]\s*)??[\[(]?\s*(?P<start>{_FRACTION}|0)s?(?:\s*(?:-+>?|[–—→,]|to)\s*|\s+)"
+    rf"(?P<end>{_FRACTION})s?(?![\w:.,]\d)\s*[\])]?:?\s*(?P<text>.*)"
+)
+_STM = re.compile(r"(\S+)\s+(?:\d{1,2}|[A-Z]|NA)\s+(\S+)\s+(\d+\.?\d*)\s+(\d+\.?\d*)(?:\s+<[^<>\s]*>)?(?:\s+(.*))?")
+_CTM = re.compile(r"(\S+)\s+(\d{1,2}|[A-Z])\s+(\d+\.\d*|0)\s+(\d+\.\d*)\s+(\S+)(?:\s+[\d.]+|\s+NA)?")
+_NOT_SCORED = re.compile("ignore_time_segment_in_scoring|inter_?segment_gap|excluded_region", re.IGNORECASE)
+
+
+def parse(text: str, tiers: Sequence[str] = ()) -> list[Cue] | None:
+    """Return the cues of a table, or None if the text is not one."""
+    for delimiter in DELIMITERS:
+        for skipped, line in enumerate(text[:8192].lstrip().split("\n")[:_TITLE_LINES]):
+            columns = _header(next(rows_of(line, delimiter), []))
+            if "text" in columns and "start" in columns:
+                body = text.lstrip().split("\n", skipped + 1)[skipped + 1 :]
+                return _cues(list(rows_of("".join(body), delimiter)), columns, tiers)
+    for delimiter in DELIMITERS:
+        if delimiter in text[:4096] and _guess_columns(list(rows_of(text[:4096], delimiter))[:20]):
+            rows = [row for row in rows_of(text, delimiter) if row[0] != "\\"]  # Audacity's frequency ranges
+            if guessed := _guess_columns(rows):
+                return _cues(rows[_title_rows(rows) :], guessed, tiers)
+    return _spans(text)
+
+
+def rows_of(text: str, delimiter: str) -> Iterator[list[str]]:
+    """Yield the rows that are not empty. Tools that write tabs or bars do not escape quotes."""
+    if delimiter in "\t|":
+        rows = ([_unquoted(cell.strip()) for cell in line.split(delimiter)] for line in text.split("\n"))
+    else:
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+        rows = ([cell.strip() for cell in row] for row in reader)
+    try:
+        yield from filter(any, rows)
+    except csv.Error:  # a cell of this size is no cell, so this is not the delimiter
+        return
+
+
+def _unquoted(cell: str) -> str:
+    return cell[1:-1].replace('""', '"') if re.fullmatch(r'"(?:[^"]|"")*+"', cell) else cell
+
+
+def _header(cells: list[str]) -> dict[str, int]:
+    names = [(_UNIT.sub("", cell.lower()) or cell.lower()).replace(" ", "_") for cell in cells]
+    columns: dict[str, int] = {}
+    for role, aliases in _COLUMNS.items():
+        places = (names.index(alias) for alias in aliases.split() if alias in names)
+        if (place := next((place for place in places if place not in columns.values()), None)) is not None:
+            columns[role] = place
+    return columns
+
+
+def _title_rows(rows: list[list[str]]) -> int:
+    """Count the first rows that have no time, such as a header in another language."""
+    return next((number for number, row in enumerate(rows[:3]) if any(map(TIME.fullmatch, row))), 0)
+
+
+def _guess_columns(rows: list[list[str]]) -> dict[str, int] | None:
+    """Find the columns of a table that has no header. A few faulty rows do not hide it, so that they get reported."""
+    rows = [row for row in rows[_title_rows(rows) :] if row[0] != "\\"]
+    width = max(Counter(map(len, rows)).most_common(1), default=(0, 0))[0]
+    cells = [[row[place] if place < len(row) else "" for row in rows] for place in range(width)]
+    timed = [place for place in range(width) if sum(map(bool, map(TIME.fullmatch, cells[place]))) > 0.6 * len(rows)]
+    worded = [place for place in range(width) if place not in timed and any(cells[place])]
+    whole = [row for row in rows if all(place < len(row) and TIME.fullmatch(row[place]) for place in timed)]
+    times = {place: [parse_time(row[place]) for row in whole] for place in timed}
+    if not worded or not whole or (len(whole) == 1 and all(whole[0][place].isdecimal() for place in timed)):
+        return None
+    if len(timed) > 2 and all(cell.isdecimal() for cell in cells[timed[0]]):
+        is_counter = times[timed[0]] == [times[timed[0]][0] + step for step in range(len(whole))]
+        timed = timed[is_counter or len(set(cells[timed[0]])) <= len(rows) / 2 :]
+    for start, end in combinations(timed, 2):
+        if sum(a + 0.001 < b for a, b in zip(times[start], times[end], strict=True)) > 0.7 * len(whole):
+            after = [place for place in worded if place > end] or worded
+            text = max(after, key=lambda place: (sum(cell.count(" ") for cell in cells[place]), place))
+            names = [place for place in worded if place != text and _are_names(cells[place])]
+            columns = {"start": start, "end": end, "text": text}
+            return columns | ({"tier": names[0], "speaker": names[-1]} if names else {})
+    return None
+
+
+def _are_names(cells: list[str]) -> bool:
+    return max(map(len, cells)) <= 40 and (len(set(cells)) < len(cells) or len(cells) <= 3)
+
+
+def _cues(rows: list[list[str]], columns: dict[str, int], tiers: Sequence[str]) -> list[Cue]:
+    width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
+    groups, files = defaultdict(list), set()
+    for cells in rows:
+        row = {role: cells[place] for role, place in columns.items() if place < len(cells)}
+        if columns["text"] == max(columns.values()) >= width - 1:  # the text may hold the delimiter, without quotes
+            row["text"] = ", ".join(filter(None, cells[columns["text"] :]))
+        if not row.get("text"):
+            continue
+        try:
+            start, end, length = (
+                parse_time(row[role]) if row.get(role) else None for role in ("start", "end", "duration")
+            )
+        except SegnetError as error:
+            raise SegnetError(f"the row of '{row['text'][:30]}': {error}") from error
+        if end is None and start is not None and length is not None:
+            end = start + length
+        speaker = row.get("speaker") or None
+        groups[(row.get("tier", ""), speaker) if "tier" in columns else ("", None)].append(
+            Cue(row["text"], start, end, speaker)
+        )
+        files.add(row.get("file"))
+    if len(files) > 1:
+        raise SegnetError("has the text of several recordings; give each recording a table of its own")
+    cues = in_seconds([cue for group in groups.values() for cue in group])
+    if "tier" not in columns:
+        return cues
+    scaled = iter(cues)
+    tracks = [Track(name, [next(scaled) for _ in group], speaker) for (name, speaker), group in groups.items()]
+    return chosen_cues(tracks, tiers)
+
+
+def _spans(text: str) -> list[Cue] | None:
+    """Read lines such as `[00:01.000 --> 00:04.000] text`, which Whisper prints, or `1.0 4.0 text`."""
+    lines = [line for _, line in numbered_lines(text)]
+    spans = [_SPAN.fullmatch(line) for line in lines]
+    found = [span for span in spans if span and _is_span(span, len(lines))]
+    alone = sum(not span["text"] for span in found)  # then the text is on the next line
+    if not found or len(found) + alone <= 0.6 * len(lines):
+        return None
+    cues: list[Cue] = []
+    for line, span in zip(lines, spans, strict=True):
+        if span and _is_span(span, len(lines)):
+            speaker = (span["before"] or "").strip(" \t:") or None
+            cues.append(Cue(span["text"], parse_time(span["start"]), parse_time(span["end"]), speaker))
+        elif cues:
+            cues[-1] = Cue(f"{cues[-1].text}\n{line}", cues[-1].start, cues[-1].end, cues[-1].speaker)
+    return cues if any(symbol.isalpha() for cue in cues for symbol in cue.text) else None
+
+
+def _is_span(span: re.Match[str], lines: int) -> bool:
+    """A sentence may also hold a range, as "from 9:30 to 10:15" does."""
+    between = span.string[span.end("start") : span.start("end")]
+    is_marked = ">" in between or span.string[: span.start("start")].rstrip().endswith("[")
+    if is_marked:
+        return True
+    is_plain = not span["before"] and (lines > 1 or between.isspace())
+    return is_plain or (lines > 2 and len((span["before"] or "").split()) <= 2 and "to" not in between)
+
+
+def nist_recordings(text: str) -> dict[str, list[Cue]]:
+    """Return the cues of each recording in an STM or CTM file, or nothing if the text is neither."""
+    lines = [(number, line) for number, line in numbered_lines(text) if not line.startswith(";;")]
+    layout = next((form for form in (_CTM, _STM) if lines and form.fullmatch(lines[0][1])), None)
+    if layout is None or not re.search(r"\s\d+\.\d+\s", lines[0][1] + " " + lines[-1][1]):
+        return {}
+    matches = [layout.fullmatch(line) for _, line in lines]
+    if sum(map(bool, matches)) <= len(lines) / 2:
+        return {}
+    recordings = defaultdict(list)
+    for (number, _), row in zip(lines, matches, strict=True):
+        if row is None:
+            raise SegnetError(f"line {number} lacks some of the fields that the other lines have; correct it")
+        name, speaker, start, end, words = row.groups()
+        if words and not _NOT_SCORED.search(f"{speaker} {words}"):
+            words = re.sub(r"\{\s*([^{}/]*)/[^{}]*\}|(?<=\w)\(\d\)", lambda found: found[1] or "", words)
+            recordings[name].append(Cue(words, float(start), float(end) + (layout is _CTM) * float(start), speaker))
+    return dict(recordings)
