@@ -15,6 +15,7 @@ tier: speech  # speech, words, syllables, phones, or any tier's name or number
 trim: false  # write one file for each recording, from the tier's first interval to its last
 padding: 0.0  # seconds to keep on each side
 min_duration: 0.0  # seconds; leave out shorter intervals
+max_speech: null  # seconds; split longer stretches of speech at their best pauses
 format: wav  # wav or flac
 overwrite: false  # also replace files that segnet did not write, or that were edited since
 

@@ -10,6 +10,7 @@ defaults:
 input: ???  # an audio file; or anything that `segnet infer` takes, for a picture of each recording
 out: ???  # a .png, .svg, .pdf or .jpg file, or a folder for PNG files
 labels: null  # a label file or folder to draw in place of the method's tiers
+transcripts: null  # a transcript, or a folder of them, to align and draw in place of the method's tiers
 reference: null  # a label file or folder to draw below them, with dashed boundaries
 start: 0.0  # seconds
 end: null  # seconds; by default the end of the recording
@@ -17,7 +18,14 @@ curves: true  # false leaves out the method's curves
 channel: null  # the one channel to draw, in place of their mix
 overwrite: false  # also replace files that segnet did not write, or that were edited since
 
-# Dots an inch. The picture is 12 inches wide.
+# For the transcripts, as in `segnet infer`.
+transcript_tier: null
+dictionary: null
+language: null
+spelling: null
+inventory: auto
+
+# Dots per inch. The picture is 12 inches wide.
 dpi: 130
 # The code page of text files that are not Unicode.
 encoding: null

@@ -9,7 +9,7 @@ import functools
 import importlib
 import inspect
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from pathlib import Path
@@ -22,6 +22,7 @@ Keys = ParamSpec("Keys")
 Result = TypeVar("Result")
 
 REQUIRED = "???"
+_PATH_KEYS = {"input", "out", "reference", "labels", "audio", "transcripts", "alignments", "lexicon", "uem"}
 
 
 @dataclass(frozen=True)
@@ -117,6 +118,8 @@ def check_value(key: str, value: Any, default: Any) -> None:
         return
     if isinstance(default, bool) and value not in (True, False):
         raise SegnetError(f"{key}={value}: give true or false")
+    if isinstance(default, dict) and default and not isinstance(value, dict):
+        raise SegnetError(f"{key}={value}: it has several settings; change one, such as {key}.{next(iter(default))}=")
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     if type(default) in (int, float) and not is_number and not key.startswith("trainer."):
         raise SegnetError(f"{key}={value}: give a number, such as {default}")
@@ -155,6 +158,11 @@ def _complete(command: str, defaults: dict[str, Any], given: dict[str, Any]) -> 
     config = defaults | {key: value for key, value in written.items() if isinstance(value, dict)}
     unset = {key for key, value in defaults.items() if value is None or value is REQUIRED}
     given = {key: value for key, value in given.items() if value is not None or key not in unset}
+    for key in sorted(_PATH_KEYS & given.keys() & defaults.keys()):
+        if not isinstance(given[key], str):
+            raise SegnetError(
+                f"{key}=: {command} takes the path of one file or folder, not a {type(given[key]).__name__}"
+            )
     recipe, overridden = {}, {}
     if "recipe" in groups:
         del groups["recipe"]
@@ -209,6 +217,8 @@ def _choose(group: str, value: Any, usual: str | None, is_default: bool) -> tupl
         if changes:
             raise SegnetError(f'{group}={value}: no {group} is named; add one as "name"')
         return None, {}
+    if group == "corpus" and name not in config_names(group) and Path(name).is_dir():
+        raise SegnetError(f'corpus={name}: name its layout too, as in corpus={{"name": "textgrid", "root": FOLDER}}')
     label = Path(name).name.replace(".", "_") if name.endswith(SUFFIXES) else name
     choice = Choice(group, label, group_config(group, name)[0], is_default=is_default)
     return choice, {f"{group}.{key}": each for key, each in changes.items()}
@@ -237,9 +247,11 @@ def _set(command: str, config: dict[str, Any], written: str, value: Any) -> None
 
 
 def _plain(value: Any) -> Any:
-    """Turn paths into strings, and any kind of mapping into a dict."""
+    """Turn paths, NumPy's numbers and containers into what a YAML file could hold. `~` is the home folder."""
     if isinstance(value, Mapping):
         return {key: _plain(each) for key, each in value.items()}
-    if type(value) in (list, tuple):
+    if type(value) in (list, tuple, set) or isinstance(value, Generator):
         return [_plain(each) for each in value]
-    return os.fspath(value) if isinstance(value, os.PathLike) else value
+    if isinstance(value, os.PathLike) or (isinstance(value, str) and value.startswith("~/")):
+        return os.path.expanduser(value)  # noqa: PTH111 (Path would tidy the text)
+    return value.item() if isinstance(value, Real) and hasattr(value, "item") else value

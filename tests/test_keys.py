@@ -1,6 +1,7 @@
 import inspect
 import pickle
 
+import numpy as np
 import pytest
 from omegaconf import OmegaConf
 
@@ -73,6 +74,7 @@ def test_the_callers_keys_win_over_a_recipe_and_are_not_interpolated():
         ({"method.min_pause": "long"}, "give a number"),
         ({"overwrite": "maybe"}, "give true or false"),
         ({"method": 3}, "not a method"),
+        ({"input": ["a.wav", "b.wav"]}, "one file or folder, not a list"),
         ({"out": None}, "infer needs out="),
     ],
 )
@@ -90,6 +92,13 @@ def test_infer_returns_what_it_did_and_tells_its_progress(talk, tmp_path, capsys
     assert segnet.infer(talk.parent, tmp_path / "out", method=CONFIG).skipped == ("talk",)
     assert not segnet.infer(talk.parent, tmp_path / "out", method=CONFIG, **{"method.threshold": 0.2}).skipped
     assert capsys.readouterr() == ("", "")
+
+
+def test_numpy_numbers_and_the_home_folder_are_understood(talk, tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("USERPROFILE", str(tmp_path))
+    result = segnet.infer(talk, "~/out", method=CONFIG, workers=np.int64(1), **{"method.threshold": np.float32(0.25)})
+    assert result.files["talk"] == tmp_path / "out/talk.TextGrid"
 
 
 def test_a_method_given_as_an_object_is_always_run_again(talk, tmp_path):

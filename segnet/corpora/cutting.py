@@ -6,6 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from segnet import io
 from segnet.annotation import Annotation, Interval, Seconds, Tier
 from segnet.corpora.label_folder import LabelFolder
@@ -13,10 +15,11 @@ from segnet.corpora.labelled import Labelled, MethodKeys, list_recordings
 from segnet.errors import SegnetError, suggest
 from segnet.io.clips import CLIP_FORMATS, write_clip
 from segnet.io.files import PathLike, is_inside, warn
+from segnet.io.tiers import matching_tiers
 from segnet.keys import command, seconds
 from segnet.phonetics import spoken
 from segnet.phonetics.derived_tiers import speech_of
-from segnet.phonetics.tier_names import tier_kind
+from segnet.phonetics.tier_names import TIER_NAMES, tier_kind
 from segnet.reporting import Failures, Progress, count, log
 
 if TYPE_CHECKING:
@@ -58,6 +61,7 @@ def cut(
     trim: bool = False,
     padding: Seconds = 0.0,
     min_duration: Seconds = 0.0,
+    max_speech: Seconds | None = None,
     format: str = "wav",
     overwrite: bool = False,
     min_pause: Seconds = 0.2,
@@ -76,14 +80,18 @@ def cut(
     if format not in CLIP_FORMATS:
         raise SegnetError(f"format={format} is not written; {suggest(str(format), CLIP_FORMATS)}")
     seconds(padding=padding, min_duration=min_duration, min_pause=min_pause)
+    kind = tier_kind(str(tier)) or str(tier)
+    if max_speech is not None and (trim or kind != "speech"):
+        raise SegnetError("max_speech= splits stretches of speech; use it with tier=speech, and without trim=")
     source, folder, outputs, failures = Path(input), Path(out), io.Outputs(overwrite), Failures()
     outputs.check(manifest := folder / "manifest.csv")
     recordings = list_recordings(source, encoding, failures)
     if is_inside(folder, source):  # the clips of an earlier run are not recordings
         recordings = {key: each for key, each in recordings.items() if not is_inside(each.path, folder)}
-    labeller = MethodKeys(method, device, weights=weights, convention=convention, sensitivity=sensitivity)
+    labeller = MethodKeys(
+        method, device, weights=weights, convention=convention, sensitivity=sensitivity, max_speech=max_speech
+    )
     labelled = Labelled.find(source, recordings, labels, labeller, encoding, failures)
-    kind = tier_kind(str(tier)) or str(tier)
     if labelled.folder is None and kind not in (found := labeller.segmenter.method.tiers):
         raise SegnetError(f"{labeller.choice} finds no {tier}; choose tier= among {', '.join(found)}")
 
@@ -92,6 +100,8 @@ def cut(
     for recording, annotation in labelled.each(read, failures, progress):
         with failures.catch(recording.path):
             info, said = io.audio_info(recording), spoken(annotation[kind], annotation)
+            if max_speech is not None and labelled.folder:  # a method has split its own
+                said = _split(said, labelled.folder.read_as_written(recording.key), recording, max_speech)
             for number, each in enumerate(_intervals(recording, said, info.duration, min_duration, trim), 1):
                 start, end = max(0, each.start - padding), min(info.duration, each.end + padding)
                 stem = recording.key if trim else f"{recording.key}/{number:04}_{_file_name(each.label)}"
@@ -108,11 +118,28 @@ def cut(
 def _read_tier(folder: LabelFolder, key: str, kind: str, name: str, min_pause: Seconds) -> Annotation:
     """Aligners write no speech tier, but their other tiers show where the speech is."""
     try:
-        return folder.read_tier(key, kind, None if name == kind else name)
+        return folder.read_tier(key, kind, None if name in TIER_NAMES else name)
     except SegnetError:
         if name != "speech" or (speech := speech_of(labels := folder.read_as_written(key), min_pause)) is None:
             raise
         return Annotation((speech,), labels.duration)
+
+
+def _split(speech: Tier, labels: Annotation, recording: io.Recording, max_speech: Seconds) -> Tier:
+    """Split between the words, syllables or phones of a single speaker, and otherwise where the audio is quietest."""
+    from segnet.decode.splitting import check_max_speech, dips, gaps, split_speech
+
+    def quiet_places(stretch: Interval) -> Tier:
+        samples = io.read_audio(recording.part(stretch.start, stretch.end), 8000)
+        power = np.square(samples[: len(samples) // 80 * 80]).reshape(-1, 80).mean(axis=1)
+        return dips(10 * np.log10(power + 1e-10), lambda frame: stretch.start + (frame + 0.5) / 100)
+
+    check_max_speech(max_speech)
+    for kind in ("words", "syllables", "phones"):
+        if len(tiers := matching_tiers(labels, kind)) == 1 and tiers[0]:
+            return split_speech(speech, gaps(spoken(tiers[0], labels)), max_speech)
+    long = (each for each in speech if each.duration >= max_speech)
+    return split_speech(speech, [place for each in long for place in quiet_places(each)], max_speech)
 
 
 def _intervals(recording: io.Recording, tier: Tier, duration: Seconds, least: Seconds, trim: bool) -> list[Interval]:

@@ -100,6 +100,8 @@ def evaluate(
     With `out` it writes `metrics.json` and `report.html`. The arguments are the keys of `segnet evaluate`. Set `tuning`
     in a search over a method's thresholds: its curves are then cached, and folders named `test` are left out.
     """
+    if not all(isinstance(each, str) for each in _as_list(hypothesis)):
+        raise SegnetError("hypothesis=: give paths; segnet.evaluation.Comparison scores annotations that are in memory")
     folders = [Path(each) for each in _as_list(hypothesis)]
     if not folders and method is None:
         raise SegnetError("evaluate needs hypothesis= or method=; see `segnet evaluate --help`")

@@ -1,15 +1,16 @@
 """`segnet plot` as a function: write a picture of each recording."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from segnet import io
-from segnet.annotation import Seconds
+from segnet.annotation import Annotation, Seconds
 from segnet.corpora.label_folder import LabelFolder
 from segnet.corpora.labelled import MethodKeys, list_recordings
 from segnet.errors import SegnetError
-from segnet.io.files import PathLike
+from segnet.io.files import PathLike, warn
 from segnet.keys import command
 from segnet.plotting import recording as one
 from segnet.reporting import Failures, Progress, log, stage
@@ -28,12 +29,18 @@ def plot(
     *,
     method: "AnyMethod" = None,
     labels: PathLike | None = None,
+    transcripts: PathLike | None = None,
     reference: PathLike | None = None,
     start: Seconds = 0.0,
     end: Seconds | None = None,
     curves: bool = True,
     channel: int | None = None,
     overwrite: bool = False,
+    transcript_tier: str | Sequence[str] | None = None,
+    dictionary: PathLike | None = None,
+    language: str | None = None,
+    spelling: PathLike | None = None,
+    inventory: str = "auto",
     dpi: int = 130,
     encoding: str | None = None,
     weights: PathLike | None = None,
@@ -49,19 +56,28 @@ def plot(
     """
     if not DPI_RANGE[0] <= (dpi or 0) <= DPI_RANGE[1]:
         raise SegnetError(f"dpi={dpi}: give a number from {DPI_RANGE[0]} to {DPI_RANGE[1]}")
+    if labels and transcripts:
+        raise SegnetError("labels= and transcripts= both say which tiers to draw; give one of them")
+    if not transcripts and (transcript_tier or dictionary or language or spelling):
+        raise SegnetError("transcript_tier=, dictionary=, language= and spelling= are for aligning; give transcripts=")
     outputs, failures, written = io.Outputs(overwrite), Failures(), {}
     recordings = list_recordings(input, encoding, failures)
     paths = _picture_paths(Path(out), list(recordings))
     found, true = (None if root is None else LabelFolder(root, recordings, encoding) for root in (labels, reference))
     labeller = MethodKeys(method, device, weights=weights, convention=convention, sensitivity=sensitivity)
     segmenter = labeller.segmenter if labels is None or labeller.is_named else None
+    align = None
+    if transcripts:
+        reader = io.TranscriptReader(dictionary, inventory, encoding, language, spelling, tier=transcript_tier)
+        align = _aligner(labeller, Path(transcripts), reader, list(recordings.values()), encoding)
     with stage(progress, "Drawing", len(recordings)) as advance:
         for key, recording in recordings.items():
             with failures.catch(recording.path):
                 outputs.check(paths[key])
+                audio = recording if channel is None else replace(recording, channel=channel)
                 figure = one.plot(
-                    recording if channel is None else replace(recording, channel=channel),
-                    found.read_as_written(key) if found else None,
+                    audio,
+                    align(audio) if align else found.read_as_written(key) if found else None,
                     method=segmenter,
                     reference=true.read_as_written(key) if true else None,
                     start=start or 0.0,
@@ -75,6 +91,29 @@ def plot(
     if written:
         log.info(f"wrote {next(iter(paths.values())) if len(paths) == 1 else out}")
     return failures.finish(written)
+
+
+def _aligner(
+    method: MethodKeys, source: Path, reader: io.TranscriptReader, recordings: list[io.Recording], encoding: str | None
+) -> Callable[[io.Recording], Annotation]:
+    """Return the function that aligns a recording with its transcript in `source`."""
+    from segnet.inference.guides import Guides
+    from segnet.methods.registry import require_task
+
+    require_task(method.segmenter.method, str(method.choice), has_transcript=True, has_alignment=False)
+    guides = Guides.find(source, "transcript", recordings, encoding).by_key
+
+    def align(recording: io.Recording) -> Annotation:
+        if (guide := guides.get(recording.key)) is None:
+            raise SegnetError(f"has no transcript; add one for '{recording.key}' to {source}")
+        aligned = method.segmenter(
+            recording, transcript=reader.read(guide) if isinstance(guide, Path) else reader.parse(guide)
+        )
+        if aligned.doubt:
+            warn(f"{recording.path}: {aligned.doubt}")
+        return aligned
+
+    return align
 
 
 def _picture_paths(out: Path, keys: list[str]) -> dict[str, Path]:

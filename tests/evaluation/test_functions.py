@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 import soundfile
 
@@ -78,6 +79,17 @@ def test_speech_is_cut_from_the_words_of_several_speakers(corpus, tmp_path):
     assert [(clip.start, clip.end) for clip in clips] == [(0.2, 1.3), (2.0, 2.5)]
 
 
+def test_a_tier_is_cut_by_its_number(corpus, tmp_path):
+    audio = min(corpus.rglob("*.flac"))
+    clips = segnet.cut(audio, tmp_path, labels=corpus, tier=1).clips
+    assert [clip.label for clip in clips] == io.read_labels(audio.with_suffix(".TextGrid"))["words"].labels
+
+
+def test_a_key_with_several_settings_is_not_replaced_by_one_value(corpus):
+    with pytest.raises(segnet.SegnetError, match=r"such as tolerance\.speech="):
+        segnet.evaluate(corpus, corpus, tolerance=0.02)
+
+
 def test_work_on_label_files_loads_neither_torch_nor_the_command_line(corpus):
     code = (
         "import segnet, sys; segnet.evaluate(sys.argv[1], sys.argv[1]); segnet.stats(sys.argv[1]); print(*sys.modules)"
@@ -93,3 +105,29 @@ def test_a_point_tier_is_fetched_by_name():
     assert annotation["words"] is words and list(annotation) == ["words"]
     with pytest.raises(KeyError, match="nuclei"):
         annotation["tones"]
+
+
+@pytest.mark.parametrize("words", [True, False])
+def test_long_speech_in_label_files_is_split_at_its_pause(words, tmp_path):
+    samples = np.random.default_rng(0).uniform(-0.5, 0.5, 6 * 8000)
+    samples[round(3.9 * 8000) : round(4.1 * 8000)] *= 1e-3
+    soundfile.write(tmp_path / "a.wav", samples, 8000)
+    finer = {"words": [(0.5, 2, "a"), (2, 2.9, "b"), (3.1, 5.5, "c")]} if words else {}
+    write(tmp_path / "a.TextGrid", 6, speech=[(0.5, 5.5, "speech")], **finer)
+    first, second = segnet.cut(tmp_path, tmp_path / "out", max_speech=4).clips
+    assert (first.start, first.end, second.end) == (0.5, second.start, 5.5)
+    assert first.end == pytest.approx(3 if words else 4, abs=0.05)
+
+
+def test_a_method_s_speech_is_cut_into_short_pieces(corpus, tmp_path):
+    audio = min(corpus.rglob("*.flac"))
+    clips = segnet.cut(audio, tmp_path, method="energy_zcr", max_speech=1).clips
+    assert len(clips) > 2 and max(clip.end - clip.start for clip in clips) <= 1
+
+
+def test_elan_files_are_converted_and_scored(corpus, tmp_path):
+    segnet.convert(corpus, tmp_path / "elan", format="elan")
+    assert len(segnet.convert(tmp_path / "elan", tmp_path / "back").files) == 3
+    for reference, hypothesis in ((corpus, tmp_path / "elan"), (tmp_path / "elan", tmp_path / "back")):
+        [scores] = segnet.evaluate(reference, hypothesis).comparison.scores.values()
+        assert scores["phones"].measures["within_10ms"] == scores["words"].measures["f1"] == 1

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 import soundfile
@@ -6,6 +8,7 @@ from PIL import Image
 import segnet
 from segnet.annotation import Annotation, Interval, Point, PointTier, Tier
 from segnet.cli import main
+from segnet.corpora import DEMO_ROOT
 
 EMPTY = Annotation((), 1.0)
 
@@ -51,6 +54,22 @@ def test_ipa_and_dollars_render_as_they_are():
     assert figure._repr_png_().startswith(b"\x89PNG")
     assert [text.get_text() for text in rows(figure)["reference phones"].texts] == labels
     assert [text.get_text() for text in rows(figure)["tones"].texts] == ["H*"]
+
+
+def test_each_speaker_has_a_colour_and_boundaries_of_their_own():
+    spans = {"A - words": [0.1, 0.4], "A - phones": [0.1, 0.2, 0.4], "B - words": [0.3, 0.9]}
+    tiers = (Tier(name, (Interval(*span, "a") for span in pairwise(times))) for name, times in spans.items())
+    axes = rows(segnet.plot(np.zeros(8000), Annotation(tuple(tiers), 1.0), sample_rate=8000))
+    first, second, third = (axes[name].yaxis.label.get_color() for name in spans)
+    assert first == second != third
+    lines = [[line[0, 0] for line in each.get_segments()] for each in axes["waveform"].collections[1:]]
+    assert lines == [spans["A - phones"], spans["B - words"]]
+
+
+def test_a_transcript_is_aligned_and_drawn(tmp_path):
+    audio = DEMO_ROOT / "awb/demo_00.flac"
+    assert main(["plot", f"input={audio}", f"out={tmp_path / 'a.svg'}", f"transcripts={audio.parent}"]) == 0
+    assert "<!-- baker -->" in (tmp_path / "a.svg").read_text("utf-8")
 
 
 def test_the_command_draws_a_file_or_a_folder(corpus, tmp_path):
