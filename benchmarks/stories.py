@@ -7,6 +7,7 @@ import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from enum import StrEnum
 from itertools import cycle, groupby
 from pathlib import Path
 from typing import NamedTuple
@@ -28,7 +29,16 @@ Rows = Iterator[tuple[object, ...]]
 RATE = 16_000
 NEAR: Seconds = 0.1
 EDITS = ("Whole text", "A sentence cut each minute", "A sentence added each minute")
-CASES = ("Clean text", "A sentence never read", "A title never read", "First and last sentences missing", "A retake")
+
+
+class Case(StrEnum):
+    CLEAN = "Clean text"
+    UNREAD = "A sentence was never read"
+    TITLE = "A title was never read"
+    WORD = "A word inside a sentence was never said"
+    MISSING = "The first and last sentences are not in the text"
+    INTRODUCTION = "The first sentence is not in the text, and a title was never read"
+    RETAKE = "A sentence breaks off and starts again"
 
 
 class Utterance(NamedTuple):
@@ -103,19 +113,23 @@ def stories(segmenter: Segmenter, folder: Path) -> Rows:
         )
 
 
-def make_case(case: str, sentences: Sequence[Example], unread: Example) -> tuple[np.ndarray, list[str], Tier]:
+def make_case(case: Case, sentences: Sequence[Example], unread: Example) -> tuple[np.ndarray, list[str], Tier]:
     """Join sentences, and return the audio, the lines of its transcript, and the words that are in both."""
-    audio, texts, words = np.zeros(0, np.float32), [], []
+    spare, middle, last = unread.reference.labels, len(sentences) // 2, len(sentences) - 1
+    missing = {Case.MISSING: (0, last), Case.INTRODUCTION: (0,)}.get(case, ())
+    texts = [" ".join(spare[:3])] if case in (Case.TITLE, Case.INTRODUCTION) else []
+    audio, words = np.zeros(0, np.float32), []
     for index, sentence in enumerate(sentences):
-        samples, is_middle = io.read_audio(sentence.audio, RATE), index == len(sentences) // 2
-        if case == "A retake" and is_middle:  # the reader breaks off, and starts the sentence again
-            broken = samples[: round(RATE * sentence.reference[len(sentence.reference) // 2].end)]
-            audio = np.r_[audio, broken + np.random.default_rng(0).normal(0, 1e-4, len(broken)).astype(np.float32)]
-        if (case == "A sentence never read" and is_middle) or (case == "A title never read" and not index):
-            texts.append(" ".join(unread.reference.labels[: 3 if not index else None]))
-        if case != "First and last sentences missing" or 0 < index < len(sentences) - 1:
+        samples, labels = io.read_audio(sentence.audio, RATE), sentence.reference.labels
+        if index == middle and case is Case.RETAKE:
+            audio = np.r_[audio, samples[: round(RATE * sentence.reference[len(labels) // 2].end)]]
+        elif index == middle and case is Case.UNREAD:
+            texts.append(" ".join(spare))
+        elif index == middle and case is Case.WORD:
+            labels.insert(len(labels) // 2, max(spare, key=len))
+        if index not in missing:
             start = len(audio) / RATE
-            texts.append(" ".join(sentence.reference.labels))
+            texts.append(" ".join(labels))
             words += [replace(word, start=start + word.start, end=start + word.end) for word in sentence.reference]
         audio = np.r_[audio, samples]
     return audio, texts, Tier("words", words)
@@ -138,7 +152,7 @@ def case_files(examples: Sequence[Example], count: int) -> Iterator[tuple[list[E
 
 
 def mismatches(segmenter: Segmenter, examples: Sequence[Example], count: int) -> Rows:
-    for case in CASES:
+    for case in Case:
         made = (make_case(case, *files) for files in case_files(examples, count))
         held = sum(
             holds(truth, segmenter(audio, RATE, transcript=transcript_of(texts))["words"])

@@ -25,7 +25,7 @@ MOST_STEPS = 12
 SMOOTHING: Seconds = 0.08
 WINDOW: Seconds = 5.0
 """The filler's cost for a frame of speech is a mean over this time to each side."""
-LEAST_FILLER = 0.4
+LEAST_FILLER = 0.6
 """That cost is at least this share of the average phone's, or the filler would take the middle of a long vowel."""
 
 
@@ -49,7 +49,7 @@ class Background(NamedTuple):
         pause, spoken = scores[:, topology.pause[0].column], self.speech > 0
         anything = pause + self.speech
         wanted = _nearby(spoken * (anything - self.chance - fit * self.room), radius)
-        least = _nearby(spoken * (anything - self.average), radius) * LEAST_FILLER
+        least = _nearby(spoken * (anything - self.average), radius) * LEAST_FILLER * (1 - 2 * fit)
         cost = np.where(least > 0, np.maximum(wanted, least), 1.0) / np.maximum(_nearby(spoken, radius), 1)
         scores[:, topology.filler[0].column] = np.maximum(pause, anything - cost)
         scores[:, topology.unknown[0].column] = anything - UNKNOWN_SHARE * cost

@@ -48,14 +48,15 @@ def least_duration(column: int, frames: int) -> Chain:
 class Penalties:
     """What it costs to depart from the text, as shares of `Topology.filler_cost`."""
 
-    # Untranscribed speech between two sentences, and where the text expects a sound or another speaker.
+    # Untranscribed speech: in a sentence, between two, and where the text expects a sound or another speaker.
+    word_filler: float = 1.0
     sentence_filler: float = 0.25
     open_filler: float = 0.1
     # Each end of a run of words that is left out: inside a sentence, and at the edge of one.
     word_skip: float = 0.6
     sentence_skip: float = 0.3
     # Each phone that is left out, and each that is left out while another speaker may be hiding it.
-    phone_skip: float = 0.03
+    phone_skip: float = 0.05
     hidden_phone_skip: float = 0.5
     # Words in brackets and the like, which may be a tag and not speech, when they are left out.
     tag_skip: float = 0.02
@@ -76,7 +77,7 @@ class Topology:
         pause: Those of a pause.
         filler: Those that take up untranscribed speech or music, and the pauses within it.
         pause_cost: The cost of a pause between two words.
-        filler_cost: The cost of starting the filler inside a sentence.
+        filler_cost: The cost of starting the filler, before `penalties`.
         penalties: The other costs, as shares of that one.
         phone_bonus: What each phone earns: the opposite of an insertion penalty.
         filled: Other states for some labels, which are used in a filled pause such as "uh".
@@ -180,7 +181,7 @@ class _Builder:
 
     def gap(self, state: int, kind: Gap, pause_cost: float) -> int:
         exits, filler = [(state, 0.0)], self.topology.filler
-        share = (1.0, self.penalties.sentence_filler, self.penalties.open_filler)[kind]
+        share = (self.penalties.word_filler, self.penalties.sentence_filler, self.penalties.open_filler)[kind]
         if kind is Gap.OPEN:  # the filler's first and last states, which do not repeat, favour a pause beside it
             filler = [state for state in filler if state.stay > -inf]
         pause = self.chain(exits, self.topology.pause, _NOTHING, pause_cost)

@@ -20,7 +20,7 @@ from segnet.errors import SegnetError
 USUAL_FIT = 0.5
 """The fit of a right text, until it has been measured. The penalties hold at this fit, and grow as it falls."""
 LEAST_FIT, MOST_FIT = 0.15, 0.8
-FILLER_SHARE = 0.45
+FILLER_SHARE = 0.55
 """The filler's fit, as a share of the text's."""
 FIRST_FILLER = 0.1
 """The filler's fit while the text's is not known. It is low, so that speech which is hard to hear keeps its words."""

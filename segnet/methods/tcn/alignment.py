@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from segnet.align.edges import Timing
 from segnet.align.evidence import Evidence, transcript_labels
 from segnet.align.forced import force_align, realign
-from segnet.align.graph import Topology, least_duration
+from segnet.align.graph import Penalties, Topology, least_duration
 from segnet.align.trellis import Scores
 from segnet.annotation import Annotation, Seconds, Tier
 from segnet.methods.base import Curves
@@ -28,6 +28,7 @@ PAUSE, FILLER, UNKNOWN, HESITATION, FIRST_PHONE = range(5)
 COMMON = [INVENTORIES["ipa"][letter] for letter in "takinosemulapirədafebiʃu"]
 HESITANT = [CLASS_HEADS["english"].index(vowel) for vowel in ("AH", "AA", "AE", "EH")]
 """The vowel of a filled pause may be any of these."""
+PENALTIES = Penalties(word_filler=2.0)
 FIRST_ROWS = dict(zip(CLASS_HEADS, accumulate(map(len, CLASS_HEADS.values()), initial=0), strict=False))
 LENGTHS = {
     Manner.VOWEL: 1.0,
@@ -113,6 +114,7 @@ def gather_evidence(curves: Curves, transcript: Transcript, tuning: Tuning | Non
         filler=least_duration(FILLER, 2),
         pause_cost=tuning.pause_cost if transcript.has_words else tuning.split_cost,
         filler_cost=tuning.filler_cost,
+        penalties=PENALTIES,
         filled=dict.fromkeys(vowels, least_duration(HESITATION, tuning.phone_frames)),
     )
     acoustic, phonemic, syllable = (curves[head][..., :] for head in ("acoustic", "phonemic", "syllable"))
