@@ -39,6 +39,8 @@ class Case(StrEnum):
     MISSING = "The first and last sentences are not in the text"
     INTRODUCTION = "The first sentence is not in the text, and a title was never read"
     RETAKE = "A sentence breaks off and starts again"
+    LATE = "The lines have times, which are 0.5 s late"
+    DRIFT = "The lines have times, which are 5 s late and 4% slow"
 
 
 class Utterance(NamedTuple):
@@ -70,9 +72,10 @@ def edited(story: Sequence[Utterance], edit: str, other: Sequence[Utterance]) ->
     return result
 
 
-def transcript_of(texts: Sequence[str], spelling: str | None = None) -> Transcript:
-    pronouncer = load_lexicon(spelling=spelling).pronouncer(" ".join(texts))
-    return Transcript.from_lines([Line(text, pronouncer.tokens(text)) for text in texts], pronouncer.inventory)
+def transcript_of(texts: Sequence[Utterance], spelling: str | None = None) -> Transcript:
+    pronouncer = load_lexicon(spelling=spelling).pronouncer(" ".join(each.text for each in texts))
+    lines = [Line(text, pronouncer.tokens(text), start, end) for text, start, end in texts]
+    return Transcript.from_lines(lines, pronouncer.inventory)
 
 
 def words_in_place(
@@ -99,7 +102,7 @@ def stories(segmenter: Segmenter, folder: Path) -> Rows:
         said, unsaid, doubted = [], [], 0
         for story, other, curves in zip(texts, texts[1:] + texts[:1], heard, strict=True):
             given = edited(story, edit, other)
-            transcript = transcript_of([utterance.text for utterance in given], "letters")
+            transcript = transcript_of([Utterance(each.text) for each in given], "letters")
             result = segmenter.method.align(*curves, transcript)
             in_place, left_out = words_in_place(given, transcript, result)
             said, unsaid, doubted = [*said, in_place], unsaid + left_out, doubted + (result.doubt is not None)
@@ -113,23 +116,25 @@ def stories(segmenter: Segmenter, folder: Path) -> Rows:
         )
 
 
-def make_case(case: Case, sentences: Sequence[Example], unread: Example) -> tuple[np.ndarray, list[str], Tier]:
+def make_case(case: Case, sentences: Sequence[Example], unread: Example) -> tuple[np.ndarray, list[Utterance], Tier]:
     """Join sentences, and return the audio, the lines of its transcript, and the words that are in both."""
     spare, middle, last = unread.reference.labels, len(sentences) // 2, len(sentences) - 1
     missing = {Case.MISSING: (0, last), Case.INTRODUCTION: (0,)}.get(case, ())
-    texts = [" ".join(spare[:3])] if case in (Case.TITLE, Case.INTRODUCTION) else []
+    texts = [Utterance(" ".join(spare[:3]))] if case in (Case.TITLE, Case.INTRODUCTION) else []
     audio, words = np.zeros(0, np.float32), []
     for index, sentence in enumerate(sentences):
         samples, labels = io.read_audio(sentence.audio, RATE), sentence.reference.labels
         if index == middle and case is Case.RETAKE:
             audio = np.r_[audio, samples[: round(RATE * sentence.reference[len(labels) // 2].end)]]
         elif index == middle and case is Case.UNREAD:
-            texts.append(" ".join(spare))
+            texts.append(Utterance(" ".join(spare)))
         elif index == middle and case is Case.WORD:
             labels.insert(len(labels) // 2, max(spare, key=len))
         if index not in missing:
             start = len(audio) / RATE
-            texts.append(" ".join(labels))
+            span = start + sentence.reference[0].start, start + sentence.reference[-1].end
+            times = {Case.LATE: [time + 0.5 for time in span], Case.DRIFT: [1.04 * time + 5 for time in span]}
+            texts.append(Utterance(" ".join(labels), *times.get(case, ())))
             words += [replace(word, start=start + word.start, end=start + word.end) for word in sentence.reference]
         audio = np.r_[audio, samples]
     return audio, texts, Tier("words", words)

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from segnet.align.background import Background, measure_background, sample_phones, speech_lead
 from segnet.align.evidence import Evidence
-from segnet.align.paths import Calibration, Path, calibrated_search, first_calibration
-from segnet.align.slots import Slot
+from segnet.align.paths import USUAL_FIT, Calibration, Path, calibrated_search, first_calibration
+from segnet.align.slots import Gap, Slot
 from segnet.annotation import Seconds
 
 SHORTEST: Seconds = 6.0
@@ -29,6 +29,7 @@ SPARE_WORDS, WORDS_PER_SECOND = 20, 4
 """How many of the words that the coarse search left out get a second chance, from each end of their run."""
 DRIFT_LINES, DRIFT_PHONES = 7, 12
 """Drift is the median over so many lines, of those that have so many phones."""
+LEAST_DRIFT: Seconds = 0.2
 
 
 class Piece(NamedTuple):
@@ -46,10 +47,13 @@ def cut_pieces(evidence: Evidence, slots: Sequence[Slot]) -> tuple[list[Piece], 
     background = measure_background(
         coarse, speech, sample_phones(coarse, slots), first_calibration(coarse, speech, slots).rate
     )
-    if all(slot.is_timed for slot in slots):
-        slots = _without_drift(coarse, background, slots)
     path = calibrated_search(coarse, background, slots, None)
-    surplus, calibration = _surplus(path, coarse, background)
+    if all(slot.is_timed for slot in slots) and (moved := _without_drift(coarse, background, slots)):
+        other = calibrated_search(coarse, background, moved, None)
+        if other.gains(coarse, background).sum() > path.gains(coarse, background).sum():
+            path, slots = other, moved
+    calibration = path.calibration(coarse, background)
+    surplus = _surplus(path, coarse, background, calibration.fit)
     factor, hopeful = round(coarse.step / evidence.step), _hopeful(path, coarse.step, len(slots))
     cuts = [(frame * factor, slot) for frame, slot in _cuts(path, surplus, coarse.step, len(slots))]
     ends = pairwise([(0, 0), *cuts, (len(evidence), len(slots))])
@@ -58,11 +62,9 @@ def cut_pieces(evidence: Evidence, slots: Sequence[Slot]) -> tuple[list[Piece], 
     ], calibration
 
 
-def _surplus(path: Path, coarse: Evidence, background: Background) -> tuple[NDArray[np.float64], Calibration]:
-    """Return how much more each sound earns than it must to be sure of its place."""
-    calibration = path.calibration(coarse, background)
-    needed = ANCHOR_FIT * (calibration.fit or 0.0) * path.totals(background.room)
-    return path.gains(coarse, background) - needed, calibration
+def _surplus(path: Path, coarse: Evidence, background: Background, fit: float | None) -> NDArray[np.float64]:
+    """Return how much more each sound earns than it must to be sure of its place, in a text of that fit."""
+    return path.gains(coarse, background) - ANCHOR_FIT * (fit or 0.0) * path.totals(background.room)
 
 
 def _cuts(path: Path, surplus: NDArray[np.float64], step: Seconds, count: int) -> Iterator[tuple[int, int]]:
@@ -100,23 +102,25 @@ def _hopeful(path: Path, step: Seconds, count: int) -> NDArray[np.bool_]:
 
 
 def _without_drift(coarse: Evidence, background: Background, slots: Sequence[Slot]) -> list[Slot]:
-    """Move the lines' times by as much as the lines around them lie outside theirs, when times count for little."""
-    penalties = coarse.topology.penalties
-    weak = replace(coarse.topology, penalties=replace(penalties, most_off_time=penalties.most_off_time / 20))
-    path = calibrated_search(replace(coarse, topology=weak), background, slots, None)
+    """Find the longer lines with little help from their times, and move all times by as much as those lie outside.
+
+    Returns nothing if the times need no moving.
+    """
+    weak = replace(coarse.topology, penalties=replace(coarse.topology.penalties, most_off_time=0.01))
+    whole = [slot._replace(before=Gap.WORD) if slot.overlapped and slot.index else slot for slot in slots]
+    path = calibrated_search(replace(coarse, topology=weak), background, whole, None)
     phones = np.flatnonzero(path.slots >= 0)
-    surplus = _surplus(path, coarse, background)[0]
+    surplus = _surplus(path, coarse, background, max(path.calibration(coarse, background).fit or 0.0, USUAL_FIT))
     lines = np.array([slot.line for slot in slots])[path.slots[phones]]
     times, shifts = [], []
     for line in np.split(phones, np.flatnonzero(np.diff(lines)) + 1):
-        if len(line) >= DRIFT_PHONES and surplus[line].sum() > 0:
-            slot = slots[path.slots[line[0]]]
-            start, end = path.starts[line[[0, -1]]] * coarse.step
+        if len(line) >= DRIFT_PHONES and surplus[line[0] : line[-1] + 1].sum() > 0:
+            slot, (start, end) = slots[path.slots[line[0]]], path.starts[line[[0, -1]]] * coarse.step
             times.append(slot.start)
             shifts.append(max(end - slot.end, 0) - max(slot.start - start, 0))
-    if not shifts:
-        return list(slots)
     half = DRIFT_LINES // 2
     drift = [np.median(shifts[max(k - half, 0) : k + half + 1]) for k in range(len(shifts))]
+    if max(map(abs, drift), default=0) < LEAST_DRIFT:
+        return []
     moves = np.interp([slot.start for slot in slots], times, drift).tolist()
     return [slot._replace(start=slot.start + by, end=slot.end + by) for slot, by in zip(slots, moves, strict=True)]

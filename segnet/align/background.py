@@ -49,7 +49,7 @@ class Background(NamedTuple):
         pause, spoken = scores[:, topology.pause[0].column], self.speech > 0
         anything = pause + self.speech
         wanted = _nearby(spoken * (anything - self.chance - fit * self.room), radius)
-        least = _nearby(spoken * (anything - self.average), radius) * LEAST_FILLER * (1 - 2 * fit)
+        least = _nearby(spoken * (anything - self.average), radius) * LEAST_FILLER * (1 - fit) ** 2
         cost = np.where(least > 0, np.maximum(wanted, least), 1.0) / np.maximum(_nearby(spoken, radius), 1)
         scores[:, topology.filler[0].column] = np.maximum(pause, anything - cost)
         scores[:, topology.unknown[0].column] = anything - UNKNOWN_SHARE * cost

@@ -12,6 +12,7 @@ from segnet.align.confidence import confidence_at
 from segnet.align.graph import UNKNOWN
 from segnet.align.pieces import Placed
 from segnet.align.slots import Slot
+from segnet.align.tiers import Said
 from segnet.annotation import Interval, Seconds
 from segnet.decode.viterbi import best_path
 
@@ -26,6 +27,8 @@ SPARE_SHARE = 0.5
 """Untranscribed speech or unsaid text, as a share of the rest, at which the transcript is as likely at fault as not."""
 REPLACED_PHONES = 12
 """So many unsaid phones in a row, with other speech in their place, are a wrong passage."""
+OFF_TIME: Seconds = 1.5
+"""A word that lies so far outside its line's times is worth a look."""
 NEAR: Seconds = 2.0
 """Wrong passages that are this near to each other are one."""
 
@@ -70,6 +73,8 @@ def judge(placed: Placed, slots: Sequence[Slot], duration: Seconds, slack: float
             f"{len(unsaid)} of its words were not said",
         ),
     ]
+    astray = [each.word for each in placed.said if _off_time(each) > OFF_TIME]
+    faults.append((10 * len(astray) / (len(placed.said) + 10), f"{len(astray)} of its words are far from their times"))
     if phones:
         misfit = sum(placed.shortfalls) / max(sum(placed.allowed), 1e-6) / (1 + slack / len(phones) ** 0.5)
         faults.append((misfit, MISFIT))
@@ -83,8 +88,13 @@ def judge(placed: Placed, slots: Sequence[Slot], duration: Seconds, slack: float
         doubt = where if worst <= 1 or doubt == MISFIT else f"{where}; {doubt}"
     sure = min(confidence_at(min(worst, 1e3)), *(span.confidence or 0.0 for span in wrong), 1.0)
     lesser = [run.gap for run in runs] + [span for span, seconds in other if seconds > 2 * SPARE_SPEECH]
+    lesser += _joined([replace(word, confidence=0.5) for word in astray], [], "far from the transcript's times")
     to_check = wrong + [span for span in lesser if not any(_overlap(span, each, 0.0) for each in wrong)]
     return Verdict(sure, doubt if sure < 0.5 else None, unsaid, sorted(to_check, key=lambda span: span.start))
+
+
+def _off_time(said: Said) -> Seconds:
+    return max(said.slot.start - said.word.start, said.word.end - said.slot.end)
 
 
 def _unsaid(placed: Placed, slots: Sequence[Slot], duration: Seconds) -> Iterator[_Unsaid]:
@@ -121,7 +131,7 @@ def _replaced(runs: Iterable[_Unsaid], other: Sequence[tuple[Interval, Seconds]]
             yield Interval(inside[0][0].start, inside[-1][0].end, MISFIT, confidence_at(PASSAGE_MISFIT))
 
 
-def _joined(wrong: Sequence[Interval], other: Sequence[Interval]) -> list[Interval]:
+def _joined(wrong: Sequence[Interval], other: Sequence[Interval], label: str = MISFIT) -> list[Interval]:
     """Join wrong passages to each other, and to the untranscribed speech beside them."""
     joined: list[Interval] = []
     for span in sorted([*wrong, *other], key=lambda span: span.start):
@@ -131,7 +141,7 @@ def _joined(wrong: Sequence[Interval], other: Sequence[Interval]) -> list[Interv
             joined[-1] = replace(last, end=max(last.end, span.end), confidence=min(rated, default=None))
         else:
             joined.append(span)
-    return [replace(span, label=MISFIT) for span in joined if span.confidence is not None]
+    return [replace(span, label=label) for span in joined if span.confidence is not None]
 
 
 def _overlap(first: Interval, second: Interval, reach: Seconds) -> bool:

@@ -16,6 +16,8 @@ from segnet.phonetics import Inventory, Transcript, Word
 
 SLACK, FIXED_SLACK = 0.8, 2.0
 """How much worse than a long text a short one may fit: when the background is measured, and when it is fixed."""
+AMONG_SPEAKERS = 4.0
+"""How much more times count where a word could be placed on another speaker's speech."""
 
 
 def force_align(evidence: Evidence, transcript: Transcript, duration: Seconds | None = None) -> Annotation:
@@ -29,6 +31,9 @@ def force_align(evidence: Evidence, transcript: Transcript, duration: Seconds | 
     """
     duration = len(evidence) * evidence.step if duration is None else duration
     lines, speakers = transcript.lines, speakers_of(transcript.lines)
+    if len(speakers) > 1:
+        penalties = replace(old := evidence.topology.penalties, off_time=AMONG_SPEAKERS * old.off_time)
+        evidence = replace(evidence, topology=replace(evidence.topology, penalties=penalties))
     tiers: list[Tier] = []
     verdicts = []
     for speaker, numbers in speakers.items():

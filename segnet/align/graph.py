@@ -61,8 +61,8 @@ class Penalties:
     # Words in brackets and the like, which may be a tag and not speech, when they are left out.
     tag_skip: float = 0.02
     # Each second by which a word lies outside its line's times, and the most that one edge of a word can cost.
-    off_time: float = 0.25
-    most_off_time: float = 0.3
+    off_time: float = 0.5
+    most_off_time: float = 3.0
     # A reading other than the first.
     reading: float = 0.05
 

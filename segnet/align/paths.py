@@ -18,10 +18,11 @@ from segnet.annotation import Seconds
 from segnet.errors import SegnetError
 
 USUAL_FIT = 0.5
-"""The fit of a right text, until it has been measured. The penalties hold at this fit, and grow as it falls."""
+"""The fit of a right text, until it has been measured. Leaving out words costs less above this, and more below."""
 LEAST_FIT, MOST_FIT = 0.15, 0.8
 FILLER_SHARE = 0.55
 """The filler's fit, as a share of the text's."""
+SKIP_SCALES = 0.5, 3.0
 FIRST_FILLER = 0.1
 """The filler's fit while the text's is not known. It is low, so that speech which is hard to hear keeps its words."""
 PASSAGE = 30
@@ -102,8 +103,9 @@ def calibrated_search(
 ) -> Path:
     """Search with the filler and the penalties that suit a text of that `fit`. This writes to the evidence's scores."""
     background.set_filler(evidence, FIRST_FILLER if fit is None else FILLER_SHARE * fit)
-    cost = evidence.topology.filler_cost * max(USUAL_FIT / (fit or USUAL_FIT), 1.0)
-    topology = replace(evidence.topology, filler_cost=cost, phone_bonus=background.bonus)
+    old, doubt = evidence.topology.penalties, float(np.clip((USUAL_FIT / (fit or USUAL_FIT)) ** 2, *SKIP_SCALES))
+    skips = {name: doubt * getattr(old, name) for name in ("word_skip", "sentence_skip", "phone_skip")}
+    topology = replace(evidence.topology, penalties=replace(old, **skips), phone_bonus=background.bonus)
     return search(replace(evidence, topology=topology), slots, origin)
 
 
