@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from segnet.align.background import Background, measure_background, sample_phones, speech_lead
 from segnet.align.evidence import Evidence
 from segnet.align.paths import USUAL_FIT, Calibration, Path, calibrated_search, first_calibration
-from segnet.align.slots import Gap, Slot
+from segnet.align.slots import Slot
 from segnet.annotation import Seconds
 
 SHORTEST: Seconds = 6.0
@@ -50,7 +50,8 @@ def cut_pieces(evidence: Evidence, slots: Sequence[Slot]) -> tuple[list[Piece], 
     path = calibrated_search(coarse, background, slots, None)
     if all(slot.is_timed for slot in slots) and (moved := _without_drift(coarse, background, slots)):
         other = calibrated_search(coarse, background, moved, None)
-        if other.gains(coarse, background).sum() > path.gains(coarse, background).sum():
+        gain = other.gains(coarse, background).sum() - path.gains(coarse, background).sum()
+        if gain > 2 * coarse.topology.filler_cost:
             path, slots = other, moved
     calibration = path.calibration(coarse, background)
     surplus = _surplus(path, coarse, background, calibration.fit)
@@ -104,18 +105,18 @@ def _hopeful(path: Path, step: Seconds, count: int) -> NDArray[np.bool_]:
 def _without_drift(coarse: Evidence, background: Background, slots: Sequence[Slot]) -> list[Slot]:
     """Find the longer lines with little help from their times, and move all times by as much as those lie outside.
 
-    Returns nothing if the times need no moving.
+    Lines that overlap another speaker's do not count. Returns nothing if the times need no moving.
     """
     weak = replace(coarse.topology, penalties=replace(coarse.topology.penalties, most_off_time=0.01))
-    whole = [slot._replace(before=Gap.WORD) if slot.overlapped and slot.index else slot for slot in slots]
-    path = calibrated_search(replace(coarse, topology=weak), background, whole, None)
+    clear = [slot for slot in slots if not slot.overlapped]
+    path = calibrated_search(replace(coarse, topology=weak), background, clear, None)
     phones = np.flatnonzero(path.slots >= 0)
     surplus = _surplus(path, coarse, background, max(path.calibration(coarse, background).fit or 0.0, USUAL_FIT))
-    lines = np.array([slot.line for slot in slots])[path.slots[phones]]
+    lines = np.array([slot.line for slot in clear], int)[path.slots[phones]]
     times, shifts = [], []
     for line in np.split(phones, np.flatnonzero(np.diff(lines)) + 1):
         if len(line) >= DRIFT_PHONES and surplus[line[0] : line[-1] + 1].sum() > 0:
-            slot, (start, end) = slots[path.slots[line[0]]], path.starts[line[[0, -1]]] * coarse.step
+            slot, (start, end) = clear[path.slots[line[0]]], path.starts[line[[0, -1]]] * coarse.step
             times.append(slot.start)
             shifts.append(max(end - slot.end, 0) - max(slot.start - start, 0))
     half = DRIFT_LINES // 2

@@ -15,8 +15,8 @@ WIDEST = 32
 """How many beams ahead it looks at the start, and when no word has matched for long."""
 LONGEST_TAIL = 8
 """How many beams behind its best state the search keeps paths that are within the graph's margin."""
-PROGRESS = 0.02
-"""What the text must earn over the filler in one block to count as matched, as a share of the graph's margin."""
+PROGRESS = 0.2
+"""The share of the filler's cost that the text must save in a block, to count as matched."""
 BLOCK = 256
 """The most frames between two moves of the beam."""
 
@@ -32,7 +32,7 @@ class Occupancy(NamedTuple):
 class _Checkpoint(NamedTuple):
     frames: slice
     low: int
-    start: NDArray[np.float64]
+    start: NDArray[np.float32]
 
 
 def shortest_path(graph: Graph) -> int:
@@ -45,13 +45,14 @@ def beam_search(graph: Graph, scores: Scores, boundary: Scores, beam: int = BEAM
 
     A window of states follows the best one. Only the scores at the start of each block of frames are kept, and the
     block is worked out again on the way back. While the text earns no more than the filler would, the search may have
-    met a passage that was never read out, so the window reaches further and further ahead.
+    met a passage that was never read out, so the window then reaches far ahead.
     """
     checkpoints, state = _search_forward(graph, scores, boundary, beam)
     path = np.empty(len(scores), np.intp)
     for frames, low, start in reversed(checkpoints):
         window, block = graph.trellis.window(low, state + 1), scores[frames].astype(np.float32, copy=False)
-        lattice = sweep(window, start[: state + 1 - low], block, boundary[frames], frames.start, len(block) + 1, False)
+        before = start[: state + 1 - low].astype(np.float64)
+        lattice = sweep(window, before, block, boundary[frames], frames.start, len(block) + 1, False)
         states = low + trace(window, lattice, boundary[frames], frames.start)
         state, path[frames] = int(states[0]), states[1:]
     return path
@@ -71,24 +72,26 @@ def _search_forward(graph: Graph, scores: Scores, boundary: Scores, beam: int) -
     """Return the checkpoints and the last state."""
     to_go, may_skip = steps_to_go(graph.trellis, graph.skips), graph.skips.any()
     behind, ahead = -np.minimum.accumulate(to_go), -np.maximum.accumulate(to_go[::-1])[::-1]
-    checkpoints, block, reach = [], min(beam, BLOCK), WIDEST * beam
-    current = np.full(len(to_go), -inf)
-    current[0], low, high = 0.0, 0, 1
+    checkpoints, block, widest = [], min(beam, BLOCK), WIDEST * beam
+    live, low, reach = np.zeros(1), 0, widest  # the scores of the states from `low` on, against the best
     for first in range(0, len(scores), block):
-        live = current[low:high]
+        frames, left = slice(first, first + block), to_go[low : low + len(live)]
+        piece = scores[frames].astype(np.float32, copy=False)
         if not may_skip:
-            live[to_go[low:high] > len(scores) - first] = -inf
-        best, before = to_go[low + live.argmax()], live.max()
+            live[left > len(scores) - first] = -inf
+        live -= live.max()
         # The leader may have run on through untranscribed speech, so paths that wait are kept while they are close.
-        close = to_go[low:high][live > before - graph.margin]
-        waiting, foremost = close.max(initial=best), close.min(initial=best)
-        new_low = np.searchsorted(behind, -np.clip(waiting, best + beam, best + LONGEST_TAIL * beam))
-        new_high = np.searchsorted(ahead, reach - foremost, side="right")
-        current[low:new_low] = current[new_high:high] = -inf
-        low, high, frames = int(new_low), int(new_high), slice(first, first + block)
-        checkpoints.append(_Checkpoint(frames, low, current[low:high].copy()))
-        window, piece = graph.trellis.window(low, high), scores[frames].astype(np.float32, copy=False)
-        current[low:high] = sweep(window, current[low:high], piece, boundary[frames], first, 2, False)[len(piece) % 2]
-        advances = current[low:high].max() - before - piece[:, graph.filler].sum() > PROGRESS * graph.margin
-        reach = max(reach // 2, beam) if advances else min(reach + reach // 4 + block, WIDEST * beam)
-    return checkpoints, int((current + graph.final).argmax())
+        best, close = left[live.argmax()], left[live > -graph.margin]
+        new_low = max(int(np.searchsorted(behind, -np.clip(close.max(), best + beam, best + LONGEST_TAIL * beam))), low)
+        kept, low = live[new_low - low :], new_low
+        for tried in dict.fromkeys((reach, widest)):
+            start = np.full(np.searchsorted(ahead, tried - close.min(), side="right") - low, -inf)
+            start[: len(kept)] = kept[: len(start)]
+            window = graph.trellis.window(low, low + len(start))
+            live = sweep(window, start, piece, boundary[frames], first, 2, False)[len(piece) % 2]
+            advances = live.max() + graph.margin / 100 > (1 - PROGRESS) * piece[:, graph.filler].sum()
+            if advances or low + len(start) == len(to_go):
+                break
+        checkpoints.append(_Checkpoint(frames, low, start.astype(np.float32)))
+        reach = max(tried // 2, beam) if advances else widest
+    return checkpoints, low + int((live + graph.final[low : low + len(live)]).argmax())

@@ -115,17 +115,22 @@ def reading(words, unread=range(0)):
     return graph, scores, np.zeros(len(said), np.float32)
 
 
+def heard(graph, scores, boundary, beam):
+    """Each frame's column. The states would not do, as two like phones in a row may be parted anywhere."""
+    return graph.trellis.columns[beam_search(graph, scores, boundary, beam)]
+
+
 def test_a_narrow_beam_finds_the_same_path_as_none():
     search = reading(200)
-    assert (beam_search(*search, beam=32) == beam_search(*search, beam=10_000)).all()
+    assert (heard(*search, beam=32) == heard(*search, beam=10_000)).all()
 
 
 def test_the_beam_widens_to_pass_a_passage_that_was_not_read(monkeypatch):
     search = reading(300, unread=range(50, 100))
-    exact = beam_search(*search, beam=10_000)
-    assert (beam_search(*search, beam=32) == exact).all()
+    exact = heard(*search, beam=10_000)
+    assert (heard(*search, beam=32) == exact).all()
     monkeypatch.setattr("segnet.align.search.WIDEST", 1)
-    assert (beam_search(*search, beam=32) != exact).mean() > 0.1
+    assert (heard(*search, beam=32) != exact).mean() > 0.1
 
 
 @pytest.mark.parametrize("spare", [0, 1, 50])
@@ -144,6 +149,6 @@ def test_a_leader_that_runs_on_through_untranscribed_speech_is_overtaken():
     echo[:, 1] = -1.0
     scores = np.concatenate([scores[:1200], echo, scores[1200:]])
     search = scores, np.zeros(len(scores), np.float32)
-    exact = beam_search(graph, *search, beam=10_000)
-    assert (beam_search(replace(graph, margin=0.1), *search, beam=32) != exact).any()
-    assert (beam_search(graph, *search, beam=32) == exact).all()
+    exact = heard(graph, *search, beam=10_000)
+    assert (heard(replace(graph, margin=0.1), *search, beam=32) != exact).any()
+    assert (heard(graph, *search, beam=32) == exact).all()

@@ -2,6 +2,8 @@ import pytest
 
 from segnet import Annotation, Interval, Point, PointTier, SegnetError, Tier
 from segnet.inference.alignments import Alignment
+from segnet.methods.registry import build_method
+from tests.sure_network import say, spans
 
 
 def tier(name, *rows):
@@ -67,3 +69,20 @@ def test_labels_may_end_a_little_past_the_audio_but_not_far():
     assert refine((PHONES,), [(0.2, 0.4), (0.4, 0.6), (0.7, 0.89)], duration=0.89).duration == 0.89
     with pytest.raises(SegnetError, match=r"runs to 0.90 s but its audio ends at 0.50 s"):
         refine((PHONES,), [], duration=0.5)
+
+
+@pytest.mark.parametrize("moved", [[(0.2, 0.62), (0.62, 0.7), (0.7, 0.9)], [(0.1, 0.2), (0.2, 0.3), (0.3, 0.38)]])
+def test_phones_that_move_past_a_word_without_phones_are_put_back(moved):
+    phones = tier("phones", (0.2, 0.3, "AA"), (0.3, 0.4, "B"), (0.4, 0.6, "spn"), (0.6, 0.9, "IY"))
+    words = tier("words", (0.2, 0.4, "ab"), (0.4, 0.6, "zxq"), (0.6, 0.9, "e"))
+    result = refine((words, phones), moved)
+    assert (result["words"].labels, result["phones"].labels) == (words.labels, phones.labels)
+    assert result["words"][1].duration >= 0.2 - 1e-9
+
+
+def test_an_aligner_moves_a_word_without_phones():
+    phones = tier("phones", (0.1, 0.12, "l"), (0.12, 0.14, "SPN"), (0.14, 0.5, "g"))
+    labels = Annotation((tier("words", (0.1, 0.12, "l"), (0.12, 0.14, "zxq"), (0.14, 0.5, "g")), phones), 0.5)
+    result = Alignment.of(labels).refine(build_method("tcn"), *say("_ L Z UW M G _"))
+    assert spans(result["words"])[1] == ("zxq", 2, 5)
+    assert result["phones"].labels == ["l", "SPN", "g"]

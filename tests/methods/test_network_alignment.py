@@ -1,12 +1,11 @@
-import numpy as np
 import pytest
 
 from segnet.annotation import Interval, Tier
 from segnet.errors import SegnetError
-from segnet.methods.tcn.alignment import STEP, align, refine
-from segnet.phonetics import ENGLISH_PHONES, INVENTORIES, Height, Manner, Place, Transcript, Word
+from segnet.methods.tcn.alignment import align, gather_evidence, refine
+from segnet.phonetics import Inventory, Transcript, Word, choose_inventory
+from tests.sure_network import ARPABET, LENGTH, say, spans
 
-ARPABET = INVENTORIES["arpabet"]
 WORDS = {
     "she": ["SH IY1"],
     "had": ["HH AE1 D"],
@@ -14,46 +13,11 @@ WORDS = {
     "mossy": ["M AO1 S IY0"],
     "log": ["L AA1 G"],
 }
-LENGTH = 0.0812
-
-
-def say(labels, inventory=ARPABET):
-    """The curves of a network that is sure of these phones and pauses (_), each LENGTH long, and their duration."""
-    phones = [inventory["sil" if label == "_" else label] for label in labels.split()]
-    duration = LENGTH * len(phones)
-    times = np.arange(int(np.ceil(duration / STEP))) * STEP
-    owners = np.minimum(times // LENGTH, len(phones) - 1).astype(int)
-
-    def head(classes, feature):
-        truth = np.array([[getattr(phone, feature) == each for phone in phones] for each in classes])
-        chances = truth[:, owners] + 1e-3
-        return np.log(chances / chances.sum(axis=0)).astype(np.float32)
-
-    distance = np.abs(times / LENGTH - np.round(times / LENGTH)) * LENGTH
-    edges = np.maximum(3 - (distance / 0.007) ** 2, -6).astype(np.float32)
-    manner = head(Manner, "manner")
-    curves = {
-        "speech": -manner[-1] - 3,
-        "syllable": np.zeros_like(edges),
-        "phonemic": edges,
-        "acoustic": edges,
-        "manner": manner,
-        "english": head([*ENGLISH_PHONES, None], "english"),
-        "place": head(Place, "place"),
-        "height": head(Height, "height"),
-        "voiced": head([False, True], "voiced"),
-        "rounded": head([False, True], "rounded"),
-    }
-    return curves, duration
 
 
 def text(words):
     known = (Word(word, tuple(tuple(way.split()) for way in WORDS.get(word, []))) for word in words.split())
     return Transcript(tuple(known), ARPABET, unknown_words=tuple(w for w in words.split() if w not in WORDS))
-
-
-def spans(tier):
-    return [(i.label, round(i.start / LENGTH, 1), round(i.end / LENGTH, 1)) for i in tier]
 
 
 def test_words_syllables_and_phones_get_their_times_between_frames():
@@ -110,8 +74,9 @@ def test_a_wrong_passage_in_a_long_recording_is_located():
     result = align(
         *say(right * 30 + "K UW N F OY T CH ER Z OW P UW K N _ " * 3 + right * 30), text(" ".join([*WORDS] * 63))
     )
-    start = float(result.doubt.split("from ")[1].split()[0])
-    assert start == pytest.approx(450 * LENGTH, abs=1)
+    (wrong,) = result.to_check
+    assert (wrong.start, wrong.end) == pytest.approx((450 * LENGTH, 495 * LENGTH), abs=0.5)
+    assert f"from {wrong.start:.1f} s to {wrong.end:.1f} s" in result.doubt
 
 
 def test_a_transcript_too_long_for_its_audio_is_refused():
@@ -129,3 +94,24 @@ def test_refinement_moves_edges_as_far_as_the_evidence_asks():
     rough = Tier("phones", [Interval(0.0, 0.02, "l"), Interval(0.02, 0.05, "aa1"), Interval(0.05, 0.1, "g")])
     result = refine(*say("_ _ _ _ L AA G _"), rough, ARPABET)
     assert spans(result["phones"]) == [("l", 4, 5), ("aa1", 5, 6), ("g", 6, 7)]
+
+
+def test_refinement_aligns_an_unknown_word():
+    rough = Tier("phones", [Interval(0.0, 0.02, "l"), Interval(0.02, 0.05, "spn"), Interval(0.05, 0.1, "g")])
+    result = refine(*say("_ L Z UW M G _"), rough, ARPABET)
+    assert spans(result["phones"]) == [("l", 1, 2), ("spn", 2, 5), ("g", 5, 6)]
+
+
+def test_a_phone_scores_the_same_in_arpabet_and_in_ipa():
+    mixed = Inventory("mixed", {"ʃ": choose_inventory("ipa")["ʃ"]}, base=ARPABET)
+    evidence = gather_evidence(say("_ S AA _")[0], Transcript.from_phones(["SH", "ʃ", "AA"], mixed))
+    arpabet, ipa = (evidence.read()[:, evidence.topology.phones[label][0].column] for label in ("SH", "ʃ"))
+    assert arpabet.tolist() == ipa.tolist()
+
+
+@pytest.mark.parametrize("vowel", ["AH", "AA", "AE", "EH"])
+def test_a_filled_pause_is_aligned_over_its_whole_length(vowel):
+    words = (Word("she", (("SH", "IY"),)), Word("uh", (("AH",),), filled_pause=True), Word("add", (("AO", "D"),)))
+    result = align(*say(f"_ SH IY {f'{vowel} ' * 8} AO D _"), Transcript(words, ARPABET))
+    assert spans(result["words"]) == [("she", 1, 3), ("uh", 3, 11), ("add", 11, 13)]
+    assert result["words"][1].confidence > 0.9
