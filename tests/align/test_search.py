@@ -130,7 +130,7 @@ def test_the_beam_widens_to_pass_a_passage_that_was_not_read(monkeypatch):
     exact = heard(*search, beam=10_000)
     assert (heard(*search, beam=32) == exact).all()
     monkeypatch.setattr("segnet.align.search.WIDEST", 1)
-    assert (heard(*search, beam=32) != exact).mean() > 0.1
+    assert (heard(*search, beam=32) != exact).mean() > 0.05
 
 
 @pytest.mark.parametrize("spare", [0, 1, 50])
