@@ -77,6 +77,11 @@ def is_inside(path: Path, folder: Path) -> bool:
     return folder.resolve() in path.resolve().parents
 
 
+def as_path(path: PathLike) -> Path:
+    """Do as `Path(path)`, which is slow enough to matter for small files, only if it is not one yet."""
+    return path if isinstance(path, Path) else Path(path)
+
+
 def short_name(path: Path) -> str:
     """Return a stand-in for a file's name that stays within the system's limit, however long the name is."""
     return hashlib.blake2b(os.fsencode(path.name), digest_size=12).hexdigest()
@@ -88,7 +93,7 @@ def atomic_write(path: PathLike) -> Iterator[BinaryIO]:
 
     The draft's name follows from the target's, so what a killed run left behind is taken over by the next run.
     """
-    path = Path(path)
+    path = as_path(path)
     draft = path.parent / f".{short_name(path)}.part"
     try:
         if not path.parent.is_dir():

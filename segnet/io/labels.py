@@ -113,7 +113,9 @@ def format_of(path: Path) -> str | None:
 def label_suffix(format: str, tier: str | int | None = None) -> str:
     """Return the suffix of a format's files. Raises for a format that is not known, with the nearest that is."""
     writer = _writer(format)
-    by_tier = {kind: suffix for suffix, kind in timit.TIERS.items()} if writer is _WRITERS["timit"] else {}
+    if writer is not _WRITERS["timit"]:
+        return writer.suffix
+    by_tier = {kind: suffix for suffix, kind in timit.TIERS.items()}
     return by_tier.get(tier_kind(str(tier)) or "", writer.suffix)
 
 

@@ -7,6 +7,7 @@ replaced, so a run can die at any moment. Results share no file, so any number o
 
 import hashlib
 import json
+import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from segnet.errors import SegnetError
-from segnet.io.files import PathLike, atomic_write, naming, short_name, state_of
+from segnet.io.files import PathLike, as_path, atomic_write, naming, short_name, state_of
 from segnet.io.limits import MEGABYTE
 from segnet.io.recording import Recording
 
@@ -40,7 +41,7 @@ class Outputs:
 
     def is_done(self, path: PathLike, made_from: str) -> bool:
         """Tell whether `path` is already there, made from this `fingerprint`. Raise if it may not be replaced."""
-        return not self.overwrite and made_from in self._replaceable(Path(path)).values()
+        return not self.overwrite and made_from in self._replaceable(as_path(path)).values()
 
     def check(self, path: PathLike) -> None:
         """Raise if `path` may not be replaced, so that a command can stop before it does the work."""
@@ -49,13 +50,13 @@ class Outputs:
     @contextmanager
     def write(self, path: PathLike, made_from: str = "") -> Iterator[BinaryIO]:
         """Do as `atomic_write`, but refuse to replace a file that is not ours or was edited."""
-        path = Path(path)
+        path = as_path(path)
         with atomic_write(path) as file:
             yield file
             file.seek(0)
             contents = self._replaceable(path) | {_digest(file): made_from}
-            with atomic_write(_record_path(path)) as record:
-                record.write(json.dumps({"version": _VERSION, "name": path.name, "contents": contents}).encode())
+            record = json.dumps({"version": _VERSION, "name": path.name, "contents": contents})
+            _save_record(_record_path(path), record.encode())
 
     def _replaceable(self, path: Path) -> dict[str, str]:
         """Return the digest and fingerprint of the file now at `path`, if it is ours."""
@@ -79,7 +80,20 @@ def was_written(path: Path) -> bool:
 
 
 def _record_path(path: Path) -> Path:
-    return path.parent / _RECORDS / short_name(path)
+    return path.parent.joinpath(_RECORDS, short_name(path))
+
+
+def _save_record(path: Path, content: bytes) -> None:
+    """Write a first record in place, which is faster. If it is cut short, its result is not there yet either."""
+    try:
+        with path.open("xb") as file:
+            file.write(content)
+    except FileNotFoundError:
+        path.parent.mkdir(exist_ok=True)
+        path.write_bytes(content)
+    except FileExistsError:
+        with atomic_write(path) as draft:
+            draft.write(content)
 
 
 def _recorded(path: Path) -> dict[str, str]:
@@ -107,7 +121,7 @@ def _describe(source: object) -> object:
         if source.parent.is_file():  # one recording's labels within a file of many
             return [source.parent, source.name]
         status = source.stat()
-        if status.st_size > _MAX_HASHED_BYTES or not source.is_file():
+        if status.st_size > _MAX_HASHED_BYTES or not stat.S_ISREG(status.st_mode):
             return [status.st_size, status.st_mtime_ns]
         return _file_digest(source, state_of(status))
     except OSError:  # whatever reads the file reports this

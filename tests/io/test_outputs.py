@@ -57,7 +57,7 @@ def test_a_full_disk_leaves_the_old_file_and_nothing_else(tmp_path):
 
 
 def write_and_die(path, renames):
-    """Die at once, with no cleaning up, after so many of the two renames that a write takes."""
+    """Die at once, with no cleaning up, after so many renames. A first write takes one, and a later one two."""
     replace, done = Path.replace, []
 
     def replace_or_die(source, target):
@@ -80,11 +80,21 @@ def test_a_run_that_dies_at_any_step_is_finished_by_the_next(tmp_path, renames, 
     process = multiprocessing.get_context("fork").Process(target=write_and_die, args=(killed, renames))
     process.start()
     process.join()
-    assert Outputs().is_done(killed, "two") == (renames == 2)
+    assert Outputs().is_done(killed, "two") == (renames > has_older_result)
     for path in (killed, calm):
         if not Outputs().is_done(path, "two"):
             write(path, b"second", "two")
     assert tree(killed.parent) == tree(calm.parent)
+
+
+def test_a_first_record_that_was_cut_short_is_written_again(tmp_path):
+    write(tmp_path / "a", b"first")
+    whole = tree(tmp_path)
+    (tmp_path / "a").unlink()
+    [record] = (tmp_path / ".segnet").iterdir()
+    record.write_bytes(record.read_bytes()[:20])
+    write(tmp_path / "a", b"first")
+    assert tree(tmp_path) == whole
 
 
 def test_writers_of_one_file_take_turns(tmp_path):
