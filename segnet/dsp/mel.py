@@ -67,14 +67,18 @@ class MelPower(nn.Module):
         counts = frame_count(lengths, self.hop)
         if waveforms.shape[-1] == 0:
             return waveforms.new_zeros(len(waveforms), len(self.filters), 0), counts
-        frames = split_frames(waveforms, len(self.window), self.hop)
-        parts = frames.split(CACHED_SAMPLES // frames[:, 0].numel() + 1, dim=1) if runs_on_cpu(frames) else [frames]
-        is_large = repays_compiling(waveforms, values=frames.shape[0] * frames.shape[1] * len(self.filters))
-        with full_precision(waveforms):
-            powers = torch.cat([self._powers(part, is_large) for part in parts], dim=-1)
-        return mask_padding_(powers, counts), counts
+        return mask_padding_(self.of_frames(split_frames(waveforms, len(self.window), self.hop)), counts), counts
 
-    def _powers(self, frames: Tensor, is_large: bool = False) -> Tensor:
+    def of_frames(self, frames: Tensor) -> Tensor:
+        """Turn frames (batch, frames, width) into their powers (batch, bands, frames)."""
+        with full_precision(frames):
+            if not runs_on_cpu(frames):
+                return self._powers(frames, False)
+            is_large = repays_compiling(frames, values=frames.shape[0] * frames.shape[1] * len(self.filters))
+            parts = frames.split(CACHED_SAMPLES // (frames.shape[0] * frames.shape[2]) + 1, dim=1)
+            return torch.cat([self._powers(part, is_large) for part in parts], dim=-1)
+
+    def _powers(self, frames: Tensor, is_large: bool) -> Tensor:
         spectra = torch.view_as_real(torch.fft.rfft(frames * self.window)).flatten(0, 1)
         if is_large:
             powers = torch.from_numpy(_band_powers(spectra.flatten(1).contiguous().numpy(), self.filters.numpy()))

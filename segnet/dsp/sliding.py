@@ -14,6 +14,7 @@ from segnet.dsp.frames import mask_padding_, pad_items
 
 Radius: TypeAlias = int | tuple[int, int]
 """The frames that a window takes in on each side of its own, or a pair: those before it and those after it."""
+Choose: TypeAlias = Callable[[Tensor, Tensor], Tensor]
 
 
 def sliding_max(x: Tensor, lengths: Tensor, radius: Radius) -> Tensor:
@@ -33,17 +34,19 @@ def sliding_mean(x: Tensor, lengths: Tensor, radius: int) -> Tensor:
     return mask_padding_(_sliding_sum(x, lengths, radius) / counts.clamp(min=1).to(x.dtype), lengths)
 
 
-def _sliding_extreme(
-    x: Tensor, lengths: Tensor, radius: Radius, choose: Callable[[Tensor, Tensor], Tensor], outside: float
-) -> Tensor:
-    before, after = (radius, radius) if isinstance(radius, int) else radius
-    y = pad_items(x, lengths, before, after, outside)
-    covered, width = 1, before + after + 1
+def window_extremes(x: Tensor, width: int, choose: Choose = torch.maximum, dim: int = -1) -> Tensor:
+    """Return the maximum of each `width` values in a row along `dim`, with no padding. `choose` may ask for minima."""
+    others, covered = (slice(None),) * (dim % x.ndim), 1
     while covered < width:
         step = min(covered, width - covered)
-        y = choose(y[..., :-step], y[..., step:])
-        covered += step
-    return mask_padding_(y, lengths)
+        x, covered = choose(x[*others, :-step], x[*others, step:]), covered + step
+    return x
+
+
+def _sliding_extreme(x: Tensor, lengths: Tensor, radius: Radius, choose: Choose, outside: float) -> Tensor:
+    before, after = (radius, radius) if isinstance(radius, int) else radius
+    padded = pad_items(x, lengths, before, after, outside)
+    return mask_padding_(window_extremes(padded, before + after + 1, choose), lengths)
 
 
 def _sliding_sum(x: Tensor, lengths: Tensor, radius: int) -> Tensor:

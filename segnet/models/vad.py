@@ -9,6 +9,7 @@ from torch.nn import functional
 
 from segnet.dsp.frames import frame_count, mask_padding
 from segnet.dsp.mel import MelPower
+from segnet.dsp.sliding import window_extremes
 from segnet.dsp.support import full_precision
 
 SILENT = 1e-14
@@ -107,8 +108,7 @@ class VadNetwork(nn.Module):
         hops = history.extend(waveforms.unflatten(1, (-1, self.hop)), 1)
         heard = (hops.amax(-1) != 0) | (hops.amin(-1) != 0)
         windows = hops.flatten(1).unfold(1, 2 * self.hop, self.hop)
-        with full_precision(waveforms):
-            return self.mel._powers(windows).mT * (heard[:, 1:] & heard[:, :-1])[..., None]
+        return self.mel.of_frames(windows).mT * (heard[:, 1:] & heard[:, :-1])[..., None]
 
     def classify(self, powers: Tensor, history: History) -> Tensor:
         """Do the rest of `advance`, from what `powers` gave."""
@@ -127,7 +127,7 @@ class VadNetwork(nn.Module):
         # One running maximum gives the peak and the minima. Digital silence is zero, and so has no effect on either.
         # A value must last for three frames, which a click does not.
         contours = history.extend(torch.cat([level, (SPAN - groups) * heard], dim=-1), self.memory + 1)
-        extremes = _running_max(-_running_max(-contours, 3), self.memory)
+        extremes = window_extremes(window_extremes(contours, 3, torch.minimum, dim=1), self.memory, dim=1)
         extremes = torch.where(extremes > 0, extremes, contours[:, self.memory + 1 :])
         peak, minima = extremes[..., :1], SPAN - extremes[..., 1:]
         return torch.cat([logs - level, groups - minima, level - peak, torch.full_like(level, 3)], dim=-1) * (heard / 3)
@@ -136,12 +136,3 @@ class VadNetwork(nn.Module):
 def _log(powers: Tensor) -> Tensor:
     """Return the log over `SILENT`, which is zero for digital silence."""
     return (powers / SILENT + 1).log()
-
-
-def _running_max(x: Tensor, width: int) -> Tensor:
-    """Return the maximum of each `width` frames in a row of `x` (batch, frames, channels), by doubling the span."""
-    covered = 1
-    while covered < width:
-        step = min(covered, width - covered)
-        x, covered = torch.maximum(x[:, :-step], x[:, step:]), covered + step
-    return x
