@@ -26,6 +26,8 @@ def test_the_examples_of_the_python_page_run(tmp_path, monkeypatch):
         exec(example, names)
     assert segnet.io.read_labels("talk.TextGrid")["syllables"].labels == names["annotation"]["syllables"].labels
     assert names["refined"]["words"].labels == names["aligned"]["words"].labels
+    assert names["peaks"].tolist() == [2] and names["speech"].nonzero()[0].tolist() == [1, 2, 3]
+    assert names["states"].tolist() == [[0, 0, 1, 0, 0, 0, 0]] and names["nuclei"].times
     assert names["bands"].edges.grad.any()
 
 
