@@ -74,7 +74,8 @@ def group_config(group: str, name: str) -> tuple[dict[str, Any], dict[str, str]]
         raise SegnetError(f"{group}={name}: no such {group}; {suggest(name, config_names(group))}")
     own = _marked(read_config(path))
     entries = own.pop("defaults", [])
-    config, choices = {}, {}
+    config: dict[str, Any] = {}
+    choices: dict[str, str] = {}
     for entry in entries if "_self_" in entries else [*entries, "_self_"]:
         if entry == "_self_":
             config = merged(config, own)

@@ -163,7 +163,8 @@ def _complete(command: str, defaults: dict[str, Any], given: dict[str, Any]) -> 
             raise SegnetError(
                 f"{key}=: {command} takes the path of one file or folder, not a {type(given[key]).__name__}"
             )
-    recipe, overridden = {}, {}
+    recipe: dict[str, Any] = {}
+    overridden: dict[str, str] = {}
     if "recipe" in groups:
         del groups["recipe"]
         recipe, overridden = group_config("recipe", given["recipe"]) if "recipe" in given else ({}, {})

@@ -9,7 +9,7 @@ from scripts.prepare_data.files import RATE, Download, convert, copy, listed, sa
 from segnet import io
 from segnet.annotation import Interval, Tier
 from segnet.errors import SegnetError
-from segnet.evaluation.references import speech_of
+from segnet.phonetics.derived_tiers import speech_of
 
 _LEVEL = 0.03  # the RMS of each sentence
 _TAIL = RATE  # samples after the last sentence
