@@ -1,4 +1,7 @@
-"""The table of commands. Each is `run(config)` in `segnet/cli/NAME.py`, with its keys in `configs/NAME.yaml`."""
+"""The table of commands. Each calls `segnet.NAME` with the keys of `configs/NAME.yaml`.
+
+One that also prints, or ends a sweep, has `run(config)` in `segnet/cli/NAME.py`.
+"""
 
 COMMANDS = {
     "infer": "find speech, syllables and phones; align transcripts; refine another aligner's boundaries",

@@ -5,7 +5,7 @@ import sys
 import traceback
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
@@ -66,6 +66,8 @@ def progress_bar() -> Iterator[Progress | None]:
         bar.update(task, description=name, completed=done, total=total)
         bar.start() if done < total else bar.stop()
 
-    with ExitStack() as stack:
-        stack.callback(lambda: bar.live.is_started and bar.stop())
+    try:
         yield show
+    finally:
+        if bar.live.is_started:
+            bar.stop()

@@ -1,6 +1,6 @@
 """Running a command once, or many times through one of Hydra's sweepers and launchers."""
 
-import importlib
+import importlib.util
 import logging
 import re
 import sys
@@ -14,6 +14,8 @@ from hydra.core.hydra_config import HydraConfig
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf, open_dict
 
+import segnet
+from segnet.cli.call import call
 from segnet.cli.compose import compose, hydra_session, require_keys
 from segnet.cli.console import one_line_messages, report
 from segnet.cli.overrides import bare_key, swept_overrides, to_overrides
@@ -32,7 +34,7 @@ def run_once(command: str, words: list[str]) -> None:
             raise SegnetError("a sweep or a launcher runs several jobs; add -m")
     require_keys(config, command)
     HydraConfig.instance().set_config(config)
-    _module(command).run(_without_hydra(config))
+    _run(command, _without_hydra(config))
 
 
 def show_config(command: str, words: list[str]) -> None:
@@ -82,7 +84,7 @@ class _Job:
         else:
             config.out = literal(hydra.runtime.output_dir)
         with one_line_messages():
-            return _module(self.command).run(config)
+            return _run(self.command, config)
 
 
 @dataclass(frozen=True)
@@ -98,8 +100,15 @@ class _Filtered:
         return getattr(self.stream, name)
 
 
-def _module(command: str) -> ModuleType:
-    return importlib.import_module(f"segnet.cli.{command}")
+def _run(command: str, config: DictConfig) -> Any:
+    module = _module(command)
+    return module.run(config) if module else call(getattr(segnet, command), config)
+
+
+def _module(command: str) -> ModuleType | None:
+    """Return the module of a command that does more than call its function."""
+    name = f"segnet.cli.{command}"
+    return importlib.import_module(name) if importlib.util.find_spec(name) else None
 
 
 def _without_hydra(config: DictConfig) -> DictConfig:
