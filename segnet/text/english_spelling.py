@@ -61,6 +61,14 @@ def guess_english(word: str, stress: bool = False) -> tuple[Pronunciation, ...]:
     return tuple(dict.fromkeys(_stressed(guess) for guess in guesses if guess))
 
 
+def guess_cut_off(letters: str) -> tuple[Pronunciation, ...]:
+    """Say the start of a word that the speaker broke off, such as `s` or `qui`, with stress."""
+    # One more letter keeps the rules for the end of a word from applying.
+    sounds = _stressed(_from_parts(letters + ("t" if letters[-1] in "aeiou" else "a"))[:-1])
+    voiced = [("DH", *sounds[1:])] if letters.startswith("th") else []
+    return tuple(way for way in (sounds, *voiced) if way)
+
+
 def without_accents(word: str) -> str:
     """Return a word in plain letters: `café` as `cafe`, and the ligature `ﬁ` as `fi`."""
     return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", word.casefold()))

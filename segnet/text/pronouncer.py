@@ -12,7 +12,7 @@ from segnet.phonetics.inventory import INVENTORIES, Inventory
 from segnet.phonetics.labels import is_silence
 from segnet.phonetics.transcript import Token, Transcript, Word
 from segnet.text.dictionary import Dictionary, EnglishDictionary, Pronunciation, normalise, same_marks, without_stress
-from segnet.text.english_spelling import guess_english, spelt_out, without_accents
+from segnet.text.english_spelling import guess_cut_off, guess_english, spelt_out, without_accents
 from segnet.text.languages import LETTERS, PINYIN, Language
 from segnet.text.readings import find_readings
 from segnet.text.spelling import Guess
@@ -21,6 +21,7 @@ from segnet.text.words import TAG, UNKNOWN_SPEECH, UNSPACED, Splitter, split_chu
 _MAX_WORD = 100  # letters; nothing longer is guessed at, but for a phrase in a script without spaces
 _MAX_PHRASE = 1000
 _TYPED_UMLAUT = re.compile(r"(?<=[ln])u:(?=e?[1-5])", re.IGNORECASE)
+_CUT_OFF = re.compile("([A-Za-z]{1,20})-[,.]?")
 _ARPABET, _IPA = INVENTORIES["arpabet"], INVENTORIES["ipa"]
 # Spellings of filled pauses that are no words in any language, then those of single languages with their sounds.
 _FILLER = re.compile("h+m+|mm+h*|u+h+m+|e+h+m+|ä+h+m*|ö+h+m*|euh+m*|ee+h+|э+м*-?э+м*|эм+|えー+と?|ええと|あのー+|嗯|呃")
@@ -97,6 +98,8 @@ class Pronouncer:
     def _readings(self, before: str, chunk: str, after: str) -> tuple[tuple[Word, ...], ...]:
         if self.inventory.name == "pinyin":
             chunk = _TYPED_UMLAUT.sub("ü", chunk)
+        if self._code == "en" and (fragment := _CUT_OFF.fullmatch(chunk)) and (word := self._cut_off(fragment[1])):
+            return ((word,),)
         texts = find_readings(self._code, before, chunk, after)
         bare = self._split.trim(self._lower(chunk))
         if texts != [chunk] and not bare.isalpha() and self._lookup(bare):  # such as `mp3`
@@ -191,6 +194,13 @@ class Pronouncer:
             return _in_ipa(ways, own)
         ways = without_stress(ways) if own == _ARPABET and not self._stress else ways
         return tuple(way for way in ways if all(self.inventory.get(phone) == own[phone] for phone in way))
+
+    def _cut_off(self, written: str) -> Word | None:
+        """`s-` is the sound [s] before it is the letter's name, and `well-` is a whole word before it is a part."""
+        letters = written.lower()
+        known, sounds = self._lookup(letters), self._in_inventory(guess_cut_off(letters), _ARPABET)
+        ways = tuple(dict.fromkeys(sounds + known if len(letters) < 3 else known + sounds))
+        return Word(letters, ways) if ways and not self._is_filler(letters) else None
 
     def _as_acronym(self, word: Word, written: str) -> Word:
         """A short word in capitals, such as `US` or `WHO`, may be said letter by letter."""

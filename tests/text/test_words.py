@@ -137,3 +137,9 @@ def test_fillers_are_marked():
     transcript = read("Uh, ummm, to err is, erm, human")
     assert [word.text for word in transcript.words if word.filled_pause] == ["uh", "ummm", "erm"]
     assert sounds(transcript)[1][0] == "AH M" and transcript.unknown_words == ()
+
+
+def test_a_word_that_was_broken_off_has_the_sounds_of_its_letters():
+    transcript = read("S- Y- th- i- stu- well-")
+    assert [ways[0] for ways in sounds(transcript)] == ["S", "Y", "TH", "IH", "S T UW", "W EH L"]
+    assert "DH" in sounds(transcript)[2] and read("blo- qui-").unknown_words == ()
