@@ -42,11 +42,11 @@ def edge_sides(phones: Tier, kinds: list[Kind]) -> list[tuple[Seconds, Kind, Kin
     return edges
 
 
-def _transitions(surprise: float, haste: float) -> NDArray[np.float64]:
-    """Only a boundary leads from one inside class to another. One that does not suit its sides costs `surprise`."""
-    table = np.full((len(Kind), len(Kind)), -surprise)
+def _transitions(mismatch_penalty: float, insertion_penalty: float) -> NDArray[np.float64]:
+    """Only a boundary leads from one inside class to another. One that does not suit its sides has a penalty."""
+    table = np.full((len(Kind), len(Kind)), -mismatch_penalty)
     table[: len(INSIDE), : len(INSIDE)] = np.where(np.eye(len(INSIDE)), 0, -np.inf)
-    table[len(INSIDE) :, len(INSIDE) :] = -haste
+    table[len(INSIDE) :, len(INSIDE) :] = -insertion_penalty
     for before, after in product(INSIDE, INSIDE):
         if (before, after) != (Kind.IS, Kind.IS):
             table[before, boundary_kind(before, after)] = table[boundary_kind(before, after), after] = 0
@@ -54,12 +54,17 @@ def _transitions(surprise: float, haste: float) -> NDArray[np.float64]:
 
 
 def find_phones(
-    times: NDArray, log_posteriors: NDArray, duration: Seconds, threshold: float, kind_weight: float, haste: float
+    times: NDArray,
+    log_posteriors: NDArray,
+    duration: Seconds,
+    threshold: float,
+    kind_weight: float,
+    insertion_penalty: float,
 ) -> Tier:
     """Decode candidates at `times`, with `log_posteriors` (9, candidates), into phones.
 
     Whether a candidate is a boundary is surer than which class it has, so the latter counts only by `kind_weight`.
-    Each boundary costs `threshold` nats, and one at the very next candidate `haste` more.
+    Each boundary costs `threshold` nats, and one at the very next candidate `insertion_penalty` more.
     """
     if not len(times):
         return Tier("phones")
@@ -68,7 +73,7 @@ def find_phones(
     scores = np.r_[
         totals[0] + kind_weight * (inside - totals[0]), totals[1] + kind_weight * (boundary - totals[1]) - threshold
     ]
-    path = best_path(scores, _transitions(1.0, haste))
+    path = best_path(scores, _transitions(1.0, insertion_penalty))
     cuts = np.flatnonzero(path >= len(INSIDE))
     kinds = np.r_[path[:1], np.r_[path, Kind.IS][cuts + 1]]
     # Between two boundaries in a row there is no candidate to give the class. So short a sound is a consonant.
