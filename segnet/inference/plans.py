@@ -17,6 +17,7 @@ from segnet.inference.alignments import Alignment
 from segnet.inference.annotator import Annotator, Job
 from segnet.io.files import naming
 from segnet.io.levels import RATE, find_channels, levels_of
+from segnet.io.transcripts.results import with_speakers
 from segnet.keys import whole_number
 from segnet.phonetics import Transcript
 
@@ -105,7 +106,10 @@ class ChannelChoice:
             )
         if self.channel == "each" and not (isinstance(guide, Transcript) and _is_timed(guide)):
             raise SegnetError(f"{source.name}: channel=each needs no transcript, or one with times; give one channel")
-        return Plan([job(None if isinstance(self.channel, str) else self.channel, guide)])
+        jobs = [job(None if isinstance(self.channel, str) else self.channel, guide)]
+        if isinstance(guide, Transcript):
+            return Plan(jobs, lambda results: with_speakers(results[0], guide))
+        return Plan(jobs)
 
     def _speaker_channels(self, source: AudioSource, transcript: Transcript) -> dict[str | None, int]:
         if self.channel not in (None, "each"):

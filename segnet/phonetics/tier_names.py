@@ -15,6 +15,7 @@ _KINDS = {name: kind for kind, names in TIER_NAMES.items() for name in names.spl
 _AFFIX = re.compile(r"\s+-\s+|[_@:/.\s-]+")
 _WRITTEN = ("text", "utterances")
 _ALIGNED = ("words", "syllables", "phones", *_WRITTEN)
+SPEAKERS_TIER = "speakers"
 TO_CHECK_TIER = "to check"
 
 
@@ -46,7 +47,7 @@ def earlier_tiers(names: Sequence[str], keep: Collection[str] = ()) -> list[int]
         prefix = name.removesuffix(_ALIGNED[0])
         if plain[first : first + len(_ALIGNED)] == [prefix + kind for kind in _ALIGNED]:
             places += range(first, first + len(_ALIGNED))
-        elif name == TO_CHECK_TIER and first - 1 in places:
+        elif name in (SPEAKERS_TIER, TO_CHECK_TIER) and first - 1 in places:
             places.append(first)
     return [place for place in places if names[place] not in keep]
 

@@ -9,6 +9,7 @@ TEXTS = {"clips/a-001": 'He said, "go', "clips/a-002": "Two cats."}
 LISTS = {
     "clips/a.trans.txt": 'a-001 He said, "go\na-002 Two cats.\n',
     "metadata.csv": 'a-001|He said, "go|He said, "go\na-002|2 cats.|Two cats.\n',
+    "resaved.csv": '"a-001";"He said, ""go";"He said, ""go"\na-002;2 cats.;Two cats.\n',
     "validated.tsv": 'client_id\tpath\tsentence\tage\nx\ta-001.mp3\tHe said, "go\t\ny\ta-002.mp3\tTwo cats.\tteens\n',
     "nemo.json": '{"audio_filepath": "/data/clips/a-001.wav", "duration": 1.5, "text": "He said, \\"go"}\n'
     '{"audio_filepath": "/data/clips/a-002.wav", "duration": 1, "text": "Two cats."}\n',
@@ -53,6 +54,17 @@ def test_one_stm_file_serves_several_recordings(tmp_path):
 def test_which_of_several_files_is_the_transcript(tmp_path):
     aligned = textgrid({"words": [(0, 1, "go")], "phones": [(0, 1, "g")]}, 1)
     files = {"a.txt": "plain", "a.srt": srt(), "b.TextGrid": textgrid(by_speaker(TURNS), 70), "b.srt": srt()}
-    write(tmp_path, files | {"c.TextGrid": aligned, "c.srt": srt(), "d.en.srt": srt(), "config.json": "{}"})
-    found = io.find_transcripts(tmp_path, ["a", "b", "c", "d"])
-    assert [path.name for path in found.values()] == ["a.txt", "b.TextGrid", "c.srt", "d.en.srt"]
+    write(
+        tmp_path,
+        files
+        | {
+            "c.TextGrid": aligned,
+            "c.srt": srt(),
+            "d.en.srt": srt(),
+            "config.json": "{}",
+            "e.json": "{}",
+            "e.tsv": "0.5\t1.5\tgo",
+        },
+    )
+    found = io.find_transcripts(tmp_path, ["a", "b", "c", "d", "e"])
+    assert [path.name for path in found.values()] == ["a.txt", "b.TextGrid", "c.srt", "d.en.srt", "e.tsv"]

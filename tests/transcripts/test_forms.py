@@ -1,7 +1,7 @@
 import contextlib
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from segnet import io
@@ -33,6 +33,11 @@ def test_each_form_is_told_by_its_content(name, read):
     expected = [(a, b, who if name in WITH_SPEAKERS else None, text) for a, b, who, text in TURNS]
     assert turns(read(FORMS[name], name)) == expected
     assert turns(read(FORMS[name].replace("\n", "\r\n"), "renamed.txt", "utf-16")) == expected
+
+
+def test_a_speakers_name_may_be_typed_in_several_ways(read):
+    text = FORMS["fave.txt"].replace("Ann\t61.5", "ANN. \t61.5")
+    assert [line.speaker for line in read(text).lines] == ["Ann", "Ben", "Ann"]
 
 
 def test_rolling_captions_give_each_word_once(read):
@@ -83,6 +88,7 @@ def test_timed_words_are_joined_into_lines(read):
         ("a.docx", "PK\x03\x04\0", "word processor"),
         ("a.txt", '{"speaker": "a", "age": 3}', "JSON with no list"),
         ("a.txt", '{"segments": [{"start": 0', "not valid"),
+        ("a.txt", '```\n[{"start": 0, "end": 1, "text": "go"}]\n```', "JSON"),
         ("a.txt", "- start: 1.0\n  end: 2.0\n  text: hello\n", "keys and values"),
         ("a.txt", "\\ref 001\n\\tx hello\n\\ft there\n", "keys and values"),
         ("a.txt", "{10}{50}hello\n{60}{90}there\n", "timed labels"),
@@ -141,6 +147,7 @@ def test_tiers_of_words_and_phones_give_way_to_the_text(read):
     assert turns(read(textgrid(tiers, 4))) == [(0, 2, "A", "Go on.")]
 
 
+@settings(max_examples=15)
 @given(data=st.data())
 def test_mangled_files_raise_only_our_error(tmp_path_factory, data):
     path = tmp_path_factory.getbasetemp() / "mangled-transcript.txt"

@@ -31,6 +31,7 @@ def surely_said(text):
         "Interviewer: Go on",
         "[SPEAKER_00]: Go on",
         "Dr. Anna Meyer: Go\nBen: on",
+        "Speaker 1: Go! Speaker 2: on",
         "ANNA (off): Go\non",
         "Speaker 1 (00:03): Go\nSpeaker 2 (00:05): on",
         "Anna Meyer  0:03\nGo\n\nBen  0:07\non",

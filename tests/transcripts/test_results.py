@@ -4,6 +4,7 @@ import csv
 import re
 import shutil
 import subprocess
+from itertools import groupby
 from xml.etree import ElementTree
 
 import numpy as np
@@ -135,6 +136,18 @@ def test_late_subtitles_get_the_right_times_and_keep_their_markup(infer, format)
     assert [text.replace("\n", " ") for *_, text in cues] == [*(turn[3] for turn in late), "[music]"]
     times = [[float(time.replace(",", ".")) for time in cue[:2]] for cue in cues[:-1]]
     np.testing.assert_allclose(times, [turn[:2] for turn in TURNS], atol=0.12)
+
+
+def test_speakers_without_times_share_one_set_and_are_named_on_a_tier(segmenter):
+    found = segmenter(TRACKS.sum(axis=0), RATE, transcript="\n".join(f"{who}: {text}" for *_, who, text in TURNS))
+    assert found["speakers"].labels == [turn[2] for turn in TURNS]
+    assert found["speakers"].edges == found["utterances"].edges
+
+
+def test_rttm_names_the_speakers(infer):
+    path = infer("talk.srt", srt(TURNS, "{who}: {}"), format="rttm")
+    speakers = (line.split()[7] for line in path.read_text().splitlines())
+    assert [who for who, _ in groupby(speakers)] == [turn[2] for turn in TURNS]
 
 
 def test_each_speaker_is_aligned_on_her_own_channel(segmenter, tmp_path):

@@ -88,9 +88,24 @@ def render(annotation: Annotation, context: Context) -> Iterator[str]:
     """Write the speakers' tiers, which are labelled with their own names, or else the speech."""
     tiers = annotation.interval_tiers
     speakers = [tier for tier in tiers if tier.name != "speech" and set(tier.labels) == {tier.name}]
-    turns = [turn for tier in speakers for turn in tier] or _speech(annotation)
+    turns = [turn for tier in speakers for turn in tier] or _turns(annotation) or _speech(annotation)
     for turn in sorted(turns, key=lambda turn: turn.start):
         yield f"SPEAKER {context.recording_id} 1 {format_span(turn)} <NA> <NA> {one_word(turn.label)} <NA> <NA>\n"
+
+
+def _turns(annotation: Annotation) -> list[Interval]:
+    """Label each speaker's or channel's speech with its name, where each has a set of tiers such as `Ann - words`."""
+    sets: dict[str, list[Tier]] = {}
+    for tier in annotation.interval_tiers:
+        speaker, _, kind = tier.name.rpartition(" - ")
+        if speaker and kind in ("speech", "words", "phones"):
+            sets.setdefault(speaker, []).append(Tier(kind, tier))
+    return [
+        Interval(turn.start, turn.end, speaker)
+        for speaker, tiers in sets.items()
+        if len(sets) > 1
+        for turn in _speech(Annotation(tuple(tiers), annotation.duration))
+    ]
 
 
 def _speech(annotation: Annotation) -> list[Interval]:

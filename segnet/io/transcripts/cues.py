@@ -1,6 +1,7 @@
 """What every form of transcript is read into: pieces of text, with any times and speakers."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -29,6 +30,14 @@ class Cue:
     def __post_init__(self) -> None:
         if self.start is not None and self.end is not None and self.end < self.start:
             raise SegnetError(f"the text at {self.start:g} s is reversed, ending at {self.end:g} s; correct its times")
+
+
+class Speakers(dict[str, str]):
+    """Gives each name the spelling that it first had, so that `ANN`, `Ann.` and `Ann` are one speaker."""
+
+    def spelling(self, name: str | None) -> str | None:
+        name = " ".join((name or "").split())
+        return self.setdefault(unicodedata.normalize("NFKC", name).casefold().rstrip("."), name) or None
 
 
 def parse_time(text: str) -> float:

@@ -13,7 +13,7 @@ from segnet.io.labels import holds_labels, read_labels
 from segnet.io.outputs import was_written
 from segnet.io.pairing import match_keys
 from segnet.io.transcripts import lists
-from segnet.io.transcripts.forms import PROSE_SUFFIXES
+from segnet.io.transcripts.forms import PROSE_SUFFIXES, read_document
 from segnet.phonetics.tier_names import earlier_tiers, tier_kind
 
 _LANGUAGE = re.compile(r"\.[a-z]{2,3}(?:[-_]\w+)?$")  # as in talk.en.vtt
@@ -101,15 +101,16 @@ def _entries(paths: list[Path], root: Path, keys: Sequence[str], encoding: str |
 
 
 def _matched_files(root: Path, keys: list[str]) -> dict[str, list[Path]]:
-    """Group the files by key. Plain ones are matched first, so that others of the same name cannot hinder that."""
+    """Group the files by key. Plain ones are matched first and our results last, as their names may be alike."""
     files = defaultdict(list)
     for path in walk(root):
         if path.suffix.lower() in SUFFIXES and not (path.suffix.lower() == ".lab" and holds_labels(path)):
             files[key_of(path, root)].append(path)
-    plain = {key: paths for key, paths in files.items() if any(map(_is_plain, paths))}
-    matched = match_keys(plain, keys)
-    others = {key: paths for key, paths in files.items() if key not in plain}
-    matched = match_keys(others, [key for key in keys if key not in matched]) | matched
+    matched: dict[str, list[Path]] = {}
+    kinds = {key: min((not _is_plain(path)) + was_written(path) for path in paths) for key, paths in files.items()}
+    for kind in sorted(set(kinds.values())):
+        group = {key: paths for key, paths in files.items() if kinds[key] == kind}
+        matched = match_keys(group, [key for key in keys if key not in matched]) | matched
     missing, in_languages = set(keys) - matched.keys(), defaultdict(list)
     for key in matched.keys() - set(keys):
         in_languages[_LANGUAGE.sub("", key)].append(key)
@@ -131,7 +132,14 @@ def _best(paths: list[Path]) -> Path:
     paths = sorted(paths, key=_rank)
     if len(paths) == 1 or (_is_plain(paths[0]) and not was_written(paths[0])):
         return paths[0]
-    return min(paths, key=_is_result)
+    return min(paths, key=lambda path: _is_result(path) or _is_other_data(path))
+
+
+def _is_other_data(path: Path) -> bool:
+    try:
+        return path.suffix.lower() in _DATA and not read_document(path, encoding="latin-1").cues
+    except SegnetError:
+        return True
 
 
 def _is_result(path: Path) -> bool:

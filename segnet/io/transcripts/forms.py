@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
@@ -14,7 +14,7 @@ from segnet.io.limits import MAX_TEXT_BYTES, MAX_TRANSCRIPT_BYTES, MEGABYTE
 from segnet.io.recording import label_file
 from segnet.io.text import decode
 from segnet.io.transcripts import captions, chat, prose, recognisers, tables
-from segnet.io.transcripts.cues import Cue, in_order, words_joined
+from segnet.io.transcripts.cues import Cue, Speakers, in_order, words_joined
 from segnet.io.transcripts.tracks import Track, choose, chosen_cues, tracks_of
 
 PROSE_SUFFIXES = (".txt", ".lab")
@@ -47,10 +47,15 @@ def read_document(path: Path, tiers: Sequence[str] = (), encoding: str | None = 
             raise prose.refusal("a word processor's or a spreadsheet's own file")
         if len(content) > MAX_TRANSCRIPT_BYTES and not content.lstrip(b"\xef\xbb\xbf \r\n").startswith((b"{", b"[")):
             raise SegnetError(f"larger than the limit of {MAX_TRANSCRIPT_BYTES // MEGABYTE} MB; split the recording")
-        text = decode(content, encoding)
+        text = re.sub(" {3,}", "  ", decode(content, encoding))
         if captions.recognises(text):
-            return Document(in_order(captions.parse(text)), "subtitles")
-        return Document(words_joined(in_order(_cues(text, path, tiers))))
+            return Document(_tidied(captions.parse(text)), "subtitles")
+        return Document(words_joined(_tidied(_cues(text, path, tiers))))
+
+
+def _tidied(cues: list[Cue]) -> list[Cue]:
+    speakers = Speakers()
+    return in_order([replace(cue, speaker=speakers.spelling(cue.speaker)) for cue in cues])
 
 
 def _cues(text: str, path: Path, tiers: Sequence[str]) -> list[Cue]:

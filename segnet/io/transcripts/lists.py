@@ -14,6 +14,7 @@ from segnet.io.transcripts import recognisers, tables
 SUFFIXES = (".txt", ".csv", ".tsv", ".jsonl", ".json", ".data", ".stm", ".ctm", "")
 
 _AUDIO_COLUMNS = "audio_filepath file_name path audio audio_path wav_filename wav filename file utt_id id"
+_NAMED_LINE = re.compile(r'(?:(?:"([^"]+)"|([^|\t]+)(?=[|\t])) *([|\t;,])|([^\s,;]+)([ ,;])) *(.*)')
 _FESTIVAL = re.compile(r'\(\s*(\S+)\s+"(.*)"\s*\)')
 
 
@@ -52,13 +53,13 @@ def _entries(text: str) -> Iterator[tuple[str, str]]:
     for _, line in numbered_lines(text):
         if festival := _FESTIVAL.fullmatch(line):
             yield festival[1], festival[2].replace('\\"', '"')
-        elif (
-            "|" in line
-        ):  # LJ Speech has the text and then its form with numbers spelt out; others have a speaker first
-            name, *cells = line.split("|")
-            yield name, max(reversed(cells), key=lambda cell: min(len(cell.split()), 2) + any(map(str.isalpha, cell)))
-        elif found := re.fullmatch(r'([^\t]+)\t(.*)|"?([^\s,;"]+)"?[\s,;]\s*(.*)', line):
-            yield found[1] or found[3], found[2] or found[4] or ""
+        elif found := _NAMED_LINE.fullmatch(line):
+            name, delimiter, rest = found[1] or found[2] or found[4], found[3] or found[5], found[6]
+            is_quoted = delimiter != " " and rest.startswith('"')
+            has_cells = delimiter in "|\t" or is_quoted or (delimiter == ";" and "; " not in rest)
+            cells = next(tables.rows_of(rest, delimiter), [""]) if has_cells else [rest]
+            # LJ Speech has the text and then its form with numbers spelt out. Others also have a speaker.
+            yield name.strip(), max(reversed(cells), key=lambda cell: sum(map(str.isalpha, cell)) + cell.count(" "))
 
 
 def _fields(header: list[str], row: list[str]) -> dict[str, str]:

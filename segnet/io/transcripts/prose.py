@@ -6,12 +6,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from segnet.errors import SegnetError
-from segnet.io.transcripts.cues import Cue
+from segnet.io.transcripts.cues import Cue, Speakers
 from segnet.text.markup import CLOCK, LONG_CLOCK, STAMP, paired_tags, without_formatting, without_stamps
 
 _DOCUMENTS = {
     "XML or HTML": r"<\?xml|<!(?i:doctype)|<(?i:html|body|sami|tt|tei|trans)\b"
     r"|<([\w:]+)[^<>]*>\s*<(?![ibu]>|font|/)[^<>]+>.*</\1>\s*\Z",
+    "JSON with other text around it": r"""(?>.{0,500}?[{,]\s*"\w+":\s*(?=[\d"\[{])){3}""",
     "RTF": r"\{\\rtf",
     "PDF": r"%PDF",
     "LaTeX": r"\\documentclass|\\begin\{",
@@ -38,8 +39,10 @@ _LABEL = re.compile(
 )
 _HEADING = re.compile(rf"(?P<name>{_NAME}):?\s+[\[(]?{CLOCK}[\])]?:?|[\[(]?{CLOCK}[\])]?\s+(?P<after>{_NAME}):")
 _LEADING_CLOCK = re.compile(rf"{CLOCK}(?:\s+-)?(?:\s+|$)")
-_ROLE = re.compile(
-    r"(?i:interviewe[re]|speaker|participant|respondent|moderator|narrator)\b.*|[A-Z]{1,3}\d*|\D+[ _]?\d{1,3}"
+_INLINE_LABEL = re.compile(r"(?<=[.?!…])(?<!\b[A-Z]\.)(?<!\b[DMS][rst]\.)(?<!Mrs\.)(?<!Prof\.) (?=\w+(?: \w+)?: )")
+_ROLE = re.compile(r"(?i:interviewe[re]|speaker|participant|respondent|moderator|narrator)(?:[ _]?\w{1,3})?")
+_CODE = re.compile(
+    r"(?!(?i:chapter|part|step|section|act|verse|figure|rule|number)\b)(?:[A-Z]{1,3}|[^\W\d]+[ _]?\d{1,3})"
 )
 
 
@@ -82,6 +85,7 @@ def spoken_lines(cues: Sequence[Cue]) -> Iterator[tuple[int, Cue, str]]:
     """
     paired = paired_tags("\n".join(cue.text for cue in cues))
     rows = [[without_stamps(row) for row in without_formatting(cue.text, paired).split("\n")] for cue in cues]
+    rows = _split_at_labels(rows)
     whole = [" ".join(filter(None, each)) for each in rows]
     marks_length = sum(len(re.findall(r"[a-zà-ɿ]:[a-zà-ɿ]", text)) for text in whole) > len(cues) / 10
     labels = _labels([row for each in rows for row in each if row], marks_length, any(cue.speaker for cue in cues))
@@ -89,12 +93,12 @@ def spoken_lines(cues: Sequence[Cue]) -> Iterator[tuple[int, Cue, str]]:
     opening = [text for text in whole if re.match(r"\W*\w", re.sub(r"\[[^]]*](?!:)|\([^)]*\)", "", text))][:1]
     name_turns = any(_name_in(text) in labels for text in opening) or all(cue.start is None for cue in cues)
     name_turns |= sum(_name_in(text) in labels for text in whole) > len(whole) / 2
-    speaker = None
+    speaker, speakers = None, Speakers()
     for number, (cue, each) in enumerate(zip(cues, rows, strict=True)):
         turns: list[tuple[str | None, list[str]]] = [(speaker, [])]
         for row in each:
             if (label := _LABEL.match(row)) and (name := _name_in(row)) in labels:
-                speaker, row = name if name_turns else None, row[label.end() :]
+                speaker, row = speakers.spelling(name) if name_turns else None, row[label.end() :]
                 turns.append((speaker, []))
             turns[-1][1].append(row)
         for who, parts in turns:
@@ -102,6 +106,23 @@ def spoken_lines(cues: Sequence[Cue]) -> Iterator[tuple[int, Cue, str]]:
                 label = None if marks_length else _LABEL.match(text)
                 possible = label[0].strip() if label and _is_name(_name_in(text)) and text[label.end() :] else ""
                 yield number, replace(cue, text=text, speaker=cue.speaker or who), possible
+
+
+def _split_at_labels(rows: list[list[str]]) -> list[list[str]]:
+    """Start a new row where a name that comes more than once, or one such as `Speaker 2`, follows a sentence."""
+    parts = [[_INLINE_LABEL.split(row) for row in each] for each in rows]
+    counts = Counter(_name_in(part) for each in parts for row in each for part in row)
+    result: list[list[str]] = []
+    for each in parts:
+        result.append([])
+        for first, *others in each:
+            result[-1].append(first)
+            for part in others:
+                if _is_name(name := _name_in(part)) and (counts[name] > 1 or _ROLE.fullmatch(name)):
+                    result[-1].append(part)
+                else:
+                    result[-1][-1] += f" {part}"
+    return result
 
 
 def _name_in(row: str) -> str:
@@ -126,12 +147,8 @@ def _labels(rows: Sequence[str], marks_length: bool, has_speakers: bool) -> set[
         name
         for row, name in found
         if row.startswith(("[", "(", "<", "{", ">>"))
-        or (
-            _is_name(name)
-            and len(name.split()) <= 2
-            and _ROLE.fullmatch(name)
-            and not re.match(r"(?i:chapter|part|step|section|act|verse|figure|rule|number)\b", name)
-        )
+        or _ROLE.fullmatch(name)
+        or (_CODE.fullmatch(name) and len(rows) > 1)
         or (name.isupper() and not row.isupper() and len(rows) > 1)
         or (in_turns and (_is_name(name) or counts[name] > 1))
         or (repeats and counts[name] > 1 and _is_name(name))

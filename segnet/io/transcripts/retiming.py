@@ -8,7 +8,7 @@ from difflib import SequenceMatcher
 
 import numpy as np
 
-from segnet.annotation import Annotation, Interval, Seconds
+from segnet.annotation import Annotation, Interval, Seconds, Tier
 from segnet.io.formats.subtitles import STYLE, Subtitle, divide, lengthened, pieces_of, width, wrapped
 from segnet.io.transcripts.cues import Cue
 from segnet.io.transcripts.prose import spoken_lines
@@ -59,10 +59,17 @@ def _heard_lines(cues: Sequence[Cue], annotation: Annotation) -> Iterator[tuple[
         lines[prefix if f"{prefix}utterances" in names else ""].append((number, line.text))
     for prefix, written in lines.items():
         if f"{prefix}utterances" in names:
-            tier = annotation[f"{prefix}utterances"]
-            matcher = SequenceMatcher(None, [text for _, text in written], tier.labels, autojunk=False)
-            for first, other, size in matcher.get_matching_blocks():
-                yield from ((written[first + step][0], prefix, tier[other + step]) for step in range(size))
+            for index, heard in matched_lines([text for _, text in written], annotation[f"{prefix}utterances"]):
+                yield written[index][0], prefix, heard
+
+
+def matched_lines(texts: Sequence[str], utterances: Tier) -> Iterator[tuple[int, Interval]]:
+    """Yield each aligned line with its place among the texts, some of which may not have been heard."""
+    if len(texts) == len(utterances):
+        yield from enumerate(utterances)
+        return
+    for first, other, size in SequenceMatcher(None, texts, utterances.labels, autojunk=False).get_matching_blocks():
+        yield from ((first + step, utterances[other + step]) for step in range(size))
 
 
 def _rows(text: str, paired: frozenset[str]) -> list[str]:

@@ -9,7 +9,7 @@ from itertools import combinations
 
 from segnet.errors import SegnetError
 from segnet.io.text import numbered_lines
-from segnet.io.transcripts.cues import TIME, Cue, in_seconds, parse_time
+from segnet.io.transcripts.cues import TIME, Cue, Speakers, in_seconds, parse_time
 from segnet.io.transcripts.tracks import Track, chosen_cues
 from segnet.text.markup import CLOCK
 
@@ -115,7 +115,7 @@ def _are_names(cells: list[str]) -> bool:
 
 def _cues(rows: list[list[str]], columns: dict[str, int], tiers: Sequence[str]) -> list[Cue]:
     width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
-    groups, files = defaultdict(list), set()
+    groups, files, speakers = defaultdict(list), set(), Speakers()
     for cells in rows:
         row = {role: cells[place] for role, place in columns.items() if place < len(cells)}
         if columns["text"] == max(columns.values()) >= width - 1:  # the text may hold the delimiter, without quotes
@@ -130,7 +130,7 @@ def _cues(rows: list[list[str]], columns: dict[str, int], tiers: Sequence[str]) 
             raise SegnetError(f"the row of '{row['text'][:30]}': {error}") from error
         if end is None and start is not None and length is not None:
             end = start + length
-        speaker = row.get("speaker") or None
+        speaker = speakers.spelling(row.get("speaker"))
         groups[(row.get("tier", ""), speaker) if "tier" in columns else ("", None)].append(
             Cue(row["text"], start, end, speaker)
         )
