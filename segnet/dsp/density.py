@@ -66,8 +66,8 @@ class SpectralDensity(nn.Module):
             bins, recent = power.shape[-1:], (self.smoothing,)
             state = Tracking(*(power.new_zeros(len(power), *shape) for shape in (bins, bins, (), recent, recent)))
         if suits_host(power):
-            bins = [int(edge) for band in self.bands for edge in band]
-            found, *after = _track_on_host(power, list(state), bins, self.pause, self.keep, self.threshold)
+            edges = [int(edge) for band in self.bands for edge in band]
+            found, *after = _track_on_host(power, list(state), edges, self.pause, self.keep, self.threshold)
             return found, Tracking(*after)
         densities = [power.new_zeros(len(power))]
         for spectrum in power.unbind(1):

@@ -20,7 +20,8 @@ TILE = 64
 
 def mel_filters(bins: int, bands: int, low: float, high: float, sample_rate: int) -> Tensor:
     """Return triangular filters (bands, bins), evenly spaced on HTK's mel scale from `low` to `high` hertz."""
-    mels = torch.linspace(*(2595 * math.log10(1 + hertz / 700) for hertz in (low, high)), bands + 2)
+    lowest, highest = (2595 * math.log10(1 + hertz / 700) for hertz in (low, high))
+    mels = torch.linspace(lowest, highest, bands + 2)
     corners = 700 * (10 ** (mels[:, None] / 2595) - 1)
     frequencies = torch.linspace(0, sample_rate // 2, bins)
     left, centre, right = corners[:-2], corners[1:-1], corners[2:]
@@ -99,10 +100,10 @@ def _band_powers(spectra: NDArray, filters: NDArray) -> NDArray:
         for n in range(len(squares)):
             for frame in range(len(tile)):
                 squares[n, frame] = tile[frame, 2 * n] ** 2 + tile[frame, 2 * n + 1] ** 2
-        for index, n in enumerate(bins):
-            total, weight = powers[bands[index], first:], filters[bands[index], n]
+        for index, used in enumerate(bins):
+            total, weight = powers[bands[index], first:], filters[bands[index], used]
             for frame in range(len(tile)):
-                total[frame] += weight * squares[n, frame]
+                total[frame] += weight * squares[used, frame]
     return powers
 
 

@@ -84,7 +84,7 @@ def _collect(products: NDArray, tiles: NDArray, bias: NDArray, x: NDArray, resul
     """Make the four rows of each tile from its six products."""
     spare = np.zeros_like(bias)
 
-    def write(row: int, n: int, end: int, has_end: float, sign: float, scale: float) -> None:
+    def write(row: int, n: int, end: int, has_end: np.float32, sign: np.float32, scale: np.float32) -> None:
         source, target = x[row], result[row] if row >= 0 else spare
         for j in range(len(bias)):
             near, far = products[1, n, j] + sign * products[2, n, j], products[3, n, j] + sign * products[4, n, j]
