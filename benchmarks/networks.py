@@ -1,4 +1,4 @@
-"""Score `tcn`, its open weights and `wav2vec2` with no transcript, on every test set."""
+"""Score the networks' weights with no transcript, on every test set."""
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -12,16 +12,7 @@ from benchmarks import common
 from segnet.io import find_recordings, read_audio
 
 RATE, TELEPHONE_RATE = 16_000, 8_000
-ROWS = (
-    "Phones, TIMIT (`acoustic` where the weights have it)",
-    "The same at 8 kHz",
-    "The same at 10 dB of noise",
-    "Phones in unseen languages, VoxAngeles",
-    "Syllables, TIMIT",
-    "Speech in noise: frames; edges",
-    "Speech in meetings, AMI: frames",
-    "Noise and music called speech, %",
-)
+WEIGHTS = ["open", "tcn", "whisper", "wav2vec2"]
 
 
 def with_noise(examples: Sequence[common.Example], noises: Sequence[Path], snr: float) -> list[NDArray]:
@@ -36,39 +27,49 @@ def with_noise(examples: Sequence[common.Example], noises: Sequence[Path], snr: 
     return mixed
 
 
-def scores(weights: str, data: Path) -> Iterator[str]:
-    """Give the figure for each of `ROWS`."""
-    segmenter = segnet.load(weights=weights)
-    try:
-        acoustic = segnet.load(weights=weights, convention="acoustic")
-    except segnet.SegnetError:
-        acoustic = segmenter
+def f1(examples: Sequence[common.Example], found: Sequence[segnet.Annotation]) -> str:
+    return str(common.f1_interval(common.boundaries_by_file(examples, found)))
+
+
+def scores(weights: str, data: Path) -> Iterator[tuple[str, str]]:
+    """Give each row's name and figure."""
+    segmenter, acoustic = segnet.load(weights=weights), segnet.load(weights=weights, convention="acoustic")
     noises = [recording.path for recording in find_recordings(data / "noise/test")[0]]
 
     timit = common.load_set(data / "timit/test", "phones")
     narrow = [soxr.resample(read_audio(path, RATE), RATE, TELEPHONE_RATE) for path in common.audio_of(timit)]
-    yield common.percent(common.score_boundaries(timit, acoustic(common.audio_of(timit))).f1)
-    yield common.percent(common.score_boundaries(timit, acoustic(narrow, TELEPHONE_RATE)).f1)
-    yield common.percent(common.score_boundaries(timit, acoustic(with_noise(timit, noises, 10), RATE)).f1)
-    for folder, kind in (("voxangeles/test", "phones"), ("timit/test", "syllables")):
-        examples = common.load_set(data / folder, kind)
-        yield common.percent(common.score_boundaries(examples, segmenter(common.audio_of(examples))).f1)
+    yield "Phones, TIMIT, `convention=acoustic`", f1(timit, acoustic(common.audio_of(timit)))
+    yield "The same at 8 kHz", f1(timit, acoustic(narrow, TELEPHONE_RATE))
+    yield "The same with noise at 10 dB", f1(timit, acoustic(with_noise(timit, noises, 10), RATE))
+    found = {"timit": segmenter(common.audio_of(timit))}
+    whole_stops = common.load_set(data / "timit/test", "phones", data / "timit_arpabet/test")
+    yield "Phones, TIMIT with whole stops", f1(whole_stops, found["timit"])
+    for folder, name in (("voxangeles", "VoxAngeles"), ("emodb", "Emo-DB"), ("pjs", "PJS")):
+        examples = common.load_set(data / folder / "test", "phones")
+        found[folder] = segmenter(common.audio_of(examples))
+        yield f"Phones, {name}", f1(examples, found[folder])
+    for folder, name in (("timit", "TIMIT"), ("emodb", "Emo-DB")):
+        yield f"Syllables, {name}", f1(common.load_set(data / folder / "test", "syllables"), found[folder])
 
     noisy = common.load_set(data / "noisy_speech/test", "speech")
-    found = segmenter(common.audio_of(noisy))
-    frames, edges = common.score_speech(noisy, found), common.score_boundaries(noisy, found)
-    yield f"{common.percent(frames.f1)}; {common.percent(edges.f1)}"
+    in_noise = segmenter(common.audio_of(noisy))
+    yield "Speech in noise, frames", str(common.f1_interval(common.speech_by_file(noisy, in_noise)))
+    yield "Speech in noise, edges", f1(noisy, in_noise)
     meetings = common.load_set(data / "ami/test", "speech")
-    yield common.percent(common.score_speech(meetings, segmenter(common.audio_of(meetings))).f1)
-    yield common.percent(common.share_called_speech(segmenter(noises)))
+    yield (
+        "Speech in AMI, frames",
+        common.percent(common.score_speech(meetings, segmenter(common.audio_of(meetings))).f1),
+    )
+    yield "Noise and music called speech, %", common.percent(common.share_called_speech(segmenter(noises)))
 
 
 def main() -> None:
     parser = common.argument_parser(__doc__)
-    parser.add_argument("weights", nargs="*", default=["tcn", "open", "wav2vec2"], help="bundled names or files")
+    parser.add_argument("weights", nargs="*", default=WEIGHTS, help="bundled names or files")
     arguments = parser.parse_args()
     columns = [scores(weights, arguments.data) for weights in arguments.weights]
-    common.print_table(["F1, %", *(f"`{name}`" for name in arguments.weights)], zip(ROWS, *columns, strict=True))
+    rows = ([cells[0][0], *(figure for _, figure in cells)] for cells in zip(*columns, strict=True))
+    common.print_table(["F1, %", *(f"`{name}`" for name in arguments.weights)], rows)
 
 
 if __name__ == "__main__":

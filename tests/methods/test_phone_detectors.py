@@ -74,7 +74,8 @@ def test_nothing_beyond_the_context_changes_a_curve(method):
 @pytest.mark.parametrize(
     ("method", "keys", "least"),
     [
-        ("tcn", {"convention": "acoustic"}, 0.87),
+        ("tcn", {"convention": "acoustic"}, 0.82),
+        ("tcn", {"convention": "acoustic", "weights": "tcn"}, 0.87),
         ("wav2vec2", {"convention": "acoustic"}, 0.88),
         ("mlp", {}, 0.80),
         ("paper/mlp", {}, 0.70),
