@@ -10,6 +10,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
+from segnet.dsp.change import MelChange
 from segnet.dsp.envelopes import PAPER_BANDS, BandEnvelopes
 from segnet.dsp.frames import extend_edges, frame_count, length_mask, mask_padding, split_frames
 from segnet.dsp.level import LevelEnvelopes
@@ -69,6 +70,7 @@ class CandidateFeatures(nn.Module):
             runs to the next candidate and gives the bands' mean shares, as in the paper.
         depth: the envelopes are floored so many decibels below the speech level.
         trainable: whether the band edges are parameters.
+        mel: whether the 3 measures of `MelChange` replace the whole waveform's envelope, the entropy and its rise.
     """
 
     sample_rate, frame_hop, cell = 16_000, 16, 4
@@ -84,6 +86,7 @@ class CandidateFeatures(nn.Module):
         stretch: int | None = 44,
         depth: float = 60.0,
         trainable: bool = False,
+        mel: bool = False,
     ) -> None:
         super().__init__()
         if contour not in ("kl", "flux"):
@@ -96,7 +99,7 @@ class CandidateFeatures(nn.Module):
         self.kl, self.entropy, self.flatness = KLDistance(), SpectralEntropy(), Flatness()
         self.flux = SpectralFlux() if contour == "flux" else None
         self.rate_of_rise, self.picker = RateOfRise(rise), CandidatePicker(threshold, self.cell)
-        self.stretch = stretch
+        self.stretch, self.change = stretch, MelChange(depth) if mel else None
 
     def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
         if waveforms.shape[-1] == 0:
@@ -104,25 +107,39 @@ class CandidateFeatures(nn.Module):
         envelopes, frames = self.level(*self.envelopes(waveforms, lengths))
         envelopes = mask_padding(envelopes, frames, 1.0)
         bands, logs = envelopes[:, :-1], envelopes.log()
-        kl, entropy = self.kl(bands, frames)[0], self.entropy(bands, frames)[0]
+        kl = self.kl(bands, frames)[0]
         candidates, counts = self.picker(kl if self.flux is None else self.flux(bands, frames)[0], frames)
         centres = self.cell * torch.arange(candidates.shape[-1], device=logs.device)
         at = torch.minimum(centres + candidates[:, 1].round().long(), frames[:, None] - 1).clamp(min=0)
 
         flatness, _ = self.flatness(bands, frames, self.level.background(bands, frames))
-        rises, _ = self.rate_of_rise(torch.cat([logs, entropy[:, None]], dim=1), frames)
-        measures = torch.stack([(kl + 1e-6).log(), flatness, entropy], dim=1)
-        inputs = [_take(x, at) for x in (logs, rises[:, :-1], measures, rises[:, -1:])]
+        own, rises = _take(logs, at), _take(self.rate_of_rise(logs, frames)[0], at)
+        if self.change is None:
+            entropy = self.entropy(bands, frames)[0][:, None]
+            others = torch.cat(
+                [own[:, -1:], _take(entropy, at), _take(self.rate_of_rise(entropy, frames)[0], at)], dim=1
+            )
+        else:
+            others = _interpolate(*self.change(waveforms, lengths), at.to(logs.dtype) * self.frame_hop / MelChange.hop)
+        measures = _take(torch.stack([(kl + 1e-6).log(), flatness], dim=1), at)
+        inputs = [own[:, :-1], others[:, :1], rises, measures, others[:, 1:]]
         if self.stretch is None:
             inputs += _between_candidates(band_shares(bands), frames, at, candidates[:, 0] > 0)
         else:
-            inputs += [side - inputs[0][:, :-1] for side in _either_side(logs[:, :-1], frames, at, self.stretch)]
+            inputs += [side - own[:, :-1] for side in _either_side(logs[:, :-1], frames, at, self.stretch)]
         return mask_padding(torch.cat([candidates, *inputs], dim=1), counts), counts
 
 
 def _take(x: Tensor, at: Tensor) -> Tensor:
     """Gather the frames `at` (batch, cells) from every channel of `x` (batch, channels, frames)."""
     return x.gather(-1, at[:, None].expand(-1, x.shape[1], -1))
+
+
+def _interpolate(x: Tensor, lengths: Tensor, places: Tensor) -> Tensor:
+    """Do as `_take` does, at `places` that lie between frames."""
+    before = places.long()
+    after = torch.minimum(before + 1, lengths[:, None] - 1).clamp(min=0)
+    return torch.lerp(_take(x, before), _take(x, after), (places - before)[:, None])
 
 
 def _either_side(x: Tensor, lengths: Tensor, at: Tensor, stretch: int) -> list[Tensor]:

@@ -117,6 +117,7 @@ def _trainer(arguments: dict[str, Any]) -> lightning.Trainer:
 
 
 def _exit(*_: object) -> NoReturn:
+    _handle(signal.SIGTERM, signal.SIG_DFL)  # a second one ends the process with no traceback
     raise SystemExit(TERMINATED)
 
 

@@ -1,4 +1,4 @@
-from itertools import pairwise, product
+from itertools import combinations, pairwise, product
 
 import numpy as np
 import pytest
@@ -10,7 +10,8 @@ from scipy import signal
 from segnet.annotation import Interval, Tier
 from segnet.decode.peaks import find_peaks, refine_peaks
 from segnet.decode.viterbi import best_path, viterbi
-from segnet.methods.mlp.nine_classes import Kind, find_phones, inside_kinds
+from segnet.methods.mlp.durations import best_segments, duration_costs
+from segnet.methods.mlp.nine_classes import Kind, find_phones, inside_kinds, join_medials
 from segnet.methods.mlp.refinement import Options, Refiner, choose_in_order
 from segnet.phonetics import INVENTORIES
 
@@ -103,3 +104,46 @@ def test_any_evidence_gives_ordered_phones_inside_the_audio(random):
     assert all(abs(a.start - b.start) <= 0.1001 >= abs(a.end - b.end) for a, b in zip(first, refined, strict=True))
     assert all(0 <= time <= 1 for time in refined.edges + blind.edges)
     assert all(phone.duration > 0 for phone in blind)
+
+
+@given(st.integers(0, 10_000), st.integers(1, 5))
+def test_the_search_with_durations_finds_the_best_of_all_segmentations(seed, count):
+    random = np.random.default_rng(seed)
+    times, between = random.uniform(0.002, 0.02, count).cumsum(), np.array([[-1, 2], [3, 2]])
+    scores, costs = random.normal(size=(4, count)), random.uniform(0, 2, (2, 6)) * (np.arange(6) < 5)
+
+    def total(cuts, kinds):
+        if any(between[pair] < 0 for pair in pairwise(kinds)):
+            return -np.inf
+        spans = list(zip(pairwise([-1, *cuts, count]), kinds, strict=True))
+        inside = sum(scores[kind, start + 1 : end].sum() for (start, end), kind in spans)
+        edges = sum(scores[between[pair], cut] for pair, cut in zip(pairwise(kinds), cuts, strict=True))
+        short = (costs[k, min(int((times[b] - times[a]) / 0.005), 5)] + 0.7 * (b == a + 1) for (a, b), k in spans[1:-1])
+        return inside + edges - sum(short)
+
+    every = (cuts for size in range(count + 1) for cuts in combinations(range(count), size))
+    best = max(total(cuts, kinds) for cuts in every for kinds in product((0, 1), repeat=len(cuts) + 1))
+    assert total(*best_segments(times, scores, between, costs, 0.7)) == pytest.approx(best)
+
+
+def test_a_sound_costs_only_for_being_shorter_than_its_class_usually_is():
+    brief, long = duration_costs([np.linspace(0.02, 0.04, 50), np.linspace(0.08, 0.16, 50)])
+    assert brief[0] > 3 < long[6]
+    assert max(brief[7:]) == 0 == long[-1]
+
+
+def test_a_mandarin_medial_is_part_of_its_final():
+    pinyin, edges = INVENTORIES["pinyin"], [0.1, 0.2, 0.25, 0.4, 0.5, 0.6]
+    phones = Tier(
+        "phones", [Interval(*span, x) for span, x in zip(pairwise(edges), ["zh", "w", "a1", "ng", "a5"], strict=True)]
+    )
+    units = join_medials(phones, pinyin)
+    assert inside_kinds(units, pinyin) == [Kind.IC, Kind.IV, Kind.IN, Kind.IV]
+    assert units[1] == Interval(0.2, 0.4, "a1")
+
+    # The one consonant-vowel boundary lies nearer to the medial's end than to its start.
+    kinds = {0.1: Kind.SC, 0.23: Kind.CV, 0.4: Kind.VN, 0.5: Kind.CP, 0.6: Kind.VS}
+    posteriors = np.log(np.eye(9)[list(kinds.values())].T * 0.99 + 0.001)
+    refined = REFINER(phones, pinyin, np.array(list(kinds)), posteriors, 1.0)
+    assert refined.labels == phones.labels
+    assert refined.edges == pytest.approx([0.1, 0.23, 0.23 + 0.17 / 4, 0.4, 0.5, 0.6])

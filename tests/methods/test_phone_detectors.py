@@ -67,8 +67,9 @@ def test_nothing_beyond_the_context_changes_a_curve(method):
     segmenter, speech = segnet.load(method), read_audio(SENTENCE, 16_000)
     gap = np.random.default_rng(0).normal(0, 1e-3, int(segmenter.method.context * 16_000))
     quiet, loud = (segmenter.curves(np.r_[speech, gap, gain * speech], 16_000)[0] for gain in (0, 20))
-    name, frames = next(iter(quiet)), len(speech) // segmenter.method.hop
-    assert np.isclose(quiet[name][:frames], loud[name][:frames], atol=0.02).mean() > 0.995
+    frames = len(speech) // segmenter.method.hop
+    for name in quiet:
+        assert np.isclose(quiet[name][..., :frames], loud[name][..., :frames], atol=0.02).mean() > 0.995, name
 
 
 @pytest.mark.parametrize(
@@ -77,7 +78,7 @@ def test_nothing_beyond_the_context_changes_a_curve(method):
         ("tcn", {"convention": "acoustic"}, 0.82),
         ("tcn", {"convention": "acoustic", "weights": "tcn"}, 0.87),
         ("wav2vec2", {"convention": "acoustic"}, 0.88),
-        ("mlp", {}, 0.80),
+        ("mlp", {}, 0.82),
         ("paper/mlp", {}, 0.70),
         ("spectral_flux", {}, 0.76),
         ("kl_peaks", {}, 0.68),

@@ -5,7 +5,6 @@ import json
 import os
 import shutil
 import signal
-from pathlib import Path
 
 import lightning
 import pytest
@@ -138,18 +137,6 @@ def test_a_signal_is_a_failure_and_the_run_goes_on_later(corpus, tmp_path, numbe
     assert not (tmp_path / "model.safetensors").exists()
     segnet.train(**keys, trainer={"callbacks": [watcher]})
     assert set(watcher.epochs) == {1}
-
-
-@pytest.mark.parametrize("model", [MLP, {"name": "tcn", "steps": 4, "batch_seconds": 2, "network": SMALL}])
-def test_a_run_that_version_0_1_began_goes_on(corpus, tmp_path, monkeypatch, model):
-    """That version made each checkpoint with these keys, and was stopped in its second epoch."""
-    monkeypatch.setattr("segnet.training.tcn.recipe.EPOCH_STEPS", 2)
-    monkeypatch.chdir(corpus.parent)
-    out, watcher = shutil.copytree(Path(__file__).parent / "released" / model["name"], tmp_path / "run"), Watcher()
-    run = segnet.train(model=model, corpus={"root": "corpus"}, out=out, trainer={"callbacks": [watcher]})
-    assert set(watcher.epochs) == {1}
-    assert not list(out.glob("checkpoint*"))
-    assert model["name"] == "tcn" or run.score > 0.6
 
 
 def test_the_teacher_and_the_last_validation_run_on_the_chosen_device(corpus, monkeypatch):

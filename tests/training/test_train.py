@@ -104,13 +104,15 @@ def test_fine_tuning_starts_from_the_weights_and_keeps_their_heads(corpus, tmp_p
 
 
 def test_a_mix_with_a_teacher_and_extra_features(corpus, tmp_path):
-    parts = "corpus.parts={a:{layout:textgrid,machine_labels:true},b:{layout:demo,validation:0,share:0.5}}"
+    parts = (
+        "corpus.parts={a:{layout:textgrid,machine_labels:true},b:{layout:textgrid,folder:awb,validation:0,share:0.5}}"
+    )
     weights, _ = train(
-        corpus, tmp_path, *TCN, "corpus=mix", parts, "model.teacher=[open,tcn]", "model.network.features=[envelopes,kl]"
+        corpus, tmp_path, *TCN, "corpus=mix", parts, "model.teacher=[tcn,tcn]", "model.network.features=[envelopes,kl]"
     )
     assert set(weights.decoding["thresholds"]) == {"speech", "syllable", "phonemic", "acoustic"}
     assert [part["corpus"] for part in weights.about["data"]] == ["a", "b"]
-    assert weights.about["taught_by"] == ["open", "tcn"]
+    assert weights.about["taught_by"] == ["tcn", "tcn"]
     assert "NC" in weights.about["licence"]
     assert weights.tensors["stem.weight"].shape == (16, 3 * (48 + 6 + 1))
 

@@ -100,6 +100,20 @@ def test_the_pipeline_labels_a_corpus_and_keeps_corrections(corpus, utterances, 
     assert "was edited" in capsys.readouterr().err
 
 
+def test_the_pipelines_mlp_places_real_boundaries_better_than_its_hmms(data, tmp_path):
+    speech = corpora.textgrid(data / "timit/test", labels=data / "timit_arpabet/test")
+    model = {
+        "name": "pipeline",
+        "rounds": 1,
+        "hmm": {"splits": 0, "adaptive_rounds": 0},
+        "mlp": {"epochs": 1, "pool": 12},
+    }
+    segnet.train(model=model, corpus=speech, out=tmp_path)
+    first, last = (share_near(speech.utterances, tmp_path / folder, 0.01) for folder in ("hmm", "labels"))
+    print(first, last)
+    assert last > first + 0.05
+
+
 def test_rules_move_edges_to_the_events_of_a_signal():
     times = np.arange(16_000) / 16_000
     noise = np.random.default_rng(0).normal(size=len(times))

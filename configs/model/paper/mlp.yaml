@@ -8,3 +8,5 @@ features:
   contour: kl
   threshold: 1.0e-5
   stretch: null
+  mel: false
+kind_weight: 1.0

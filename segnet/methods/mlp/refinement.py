@@ -1,5 +1,6 @@
 """Moving an aligner's boundaries to nearby candidates, by a Viterbi search that keeps them in order."""
 
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from segnet.annotation import Seconds, Tier
-from segnet.methods.mlp.nine_classes import INSIDE, Kind, boundary_kind, edge_sides, inside_kinds
+from segnet.methods.mlp.nine_classes import INSIDE, Kind, boundary_kind, edge_sides, inside_kinds, join_medials
 from segnet.phonetics import Inventory, syllabify
 
 SHORTEST_PHONE: Seconds = 0.015
@@ -39,6 +40,17 @@ def choose_in_order(edges: Sequence[Options], gaps: Sequence[Seconds]) -> list[i
     return path[::-1]
 
 
+def _part_again(phones: Tier, units: Tier, moved: Tier) -> Tier:
+    """Give each phone the share of its `moved` unit that it had before. A unit is one phone or two."""
+    starts, parted = [unit.start for unit in units], []
+    for phone in phones:
+        index = bisect_right(starts, phone.start) - 1
+        old, new = ((unit.start, unit.end) for unit in (units[index], moved[index]))
+        start, end = np.interp((phone.start, phone.end), old, new).tolist()
+        parted.append(replace(phone, start=start, end=end))
+    return Tier(phones.name, parted)
+
+
 @dataclass(frozen=True)
 class Refiner:
     """Scores each edge by the candidate that it moves to, and each phone by the candidates inside it.
@@ -63,6 +75,13 @@ class Refiner:
         """Refine `phones` with the candidates at `times`, whose `log_posteriors` are (9, candidates)."""
         if not len(phones):
             return phones
+        units = join_medials(phones, inventory)
+        moved = self._move(units, inventory, times, log_posteriors, duration)
+        return moved if len(units) == len(phones) else _part_again(phones, units, moved)
+
+    def _move(
+        self, phones: Tier, inventory: Inventory, times: NDArray, log_posteriors: NDArray, duration: Seconds
+    ) -> Tier:
         posteriors = np.exp(log_posteriors.astype(np.float64))
         scores = np.log(posteriors + self.confusion * posteriors[len(INSIDE) :].sum(axis=0) + LEAST_PROBABILITY)
         totals = np.pad(self.inside_weight * scores[: len(INSIDE)].cumsum(axis=1), ((0, 0), (1, 0)))

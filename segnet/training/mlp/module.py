@@ -18,7 +18,9 @@ from segnet.dsp.candidates import CandidateFeatures
 from segnet.errors import SegnetError
 from segnet.io.files import PathLike
 from segnet.methods.base import Curves, Method
+from segnet.methods.mlp.durations import duration_costs
 from segnet.methods.mlp.method import MlpMethod
+from segnet.methods.mlp.nine_classes import INSIDE, join_medials
 from segnet.methods.registry import build_method
 from segnet.models.mlp import BoundaryMLP
 from segnet.models.weights import Weights, load_weights
@@ -28,7 +30,7 @@ from segnet.training.run import Trained, check_positive
 from segnet.training.scenes import Batch, Example, Targets, share_out
 from segnet.training.splits import Split
 
-THRESHOLDS = np.arange(-2.5, 1.6, 0.25).tolist()
+THRESHOLDS = np.arange(-4, 1.6, 0.25).tolist()
 
 
 class MlpModule(DetectorModule):
@@ -42,6 +44,7 @@ class MlpModule(DetectorModule):
         trainable: Whether the band edges learn too. The features are then computed anew at every step.
         learning_rate: AdamW's first rate. It falls along a cosine, to zero at the trainer's last epoch.
         weight_decay: AdamW's weight decay.
+        kind_weight: The share of the loss for the nine classes. The rest is for boundary against no boundary.
     """
 
     hop = CandidateFeatures.hop
@@ -57,6 +60,7 @@ class MlpModule(DetectorModule):
         trainable: bool = False,
         learning_rate: float = 0.02,
         weight_decay: float = 0.01,
+        kind_weight: float = 0.4,
     ) -> None:
         super().__init__()
         check_positive(hidden=hidden)
@@ -71,6 +75,8 @@ class MlpModule(DetectorModule):
         if start:
             self.network.load_state_dict(start.build(BoundaryMLP).state_dict())
         self.thresholds, self.learning_rate, self.weight_decay = {"phones": THRESHOLDS}, learning_rate, weight_decay
+        self.kind_weight = kind_weight
+        self.duration_costs: list[list[float]] | None = None
         # As part of the module, the best weights survive in checkpoints and come back from other processes.
         self.best = BoundaryMLP(**self.config).requires_grad_(False)
         self.register_buffer("best_score", torch.tensor(-1.0))
@@ -80,13 +86,18 @@ class MlpModule(DetectorModule):
         return self.network(waveforms, lengths)
 
     def examples(self, splits: Sequence[Split]) -> list[Example]:
-        examples = []
+        """The data also gives the duration model."""
+        examples: list[Example] = []
+        durations: list[list[Seconds]] = [[] for _ in INSIDE]
         for split in splits:
             own = []
             for each in split.train.utterances:
                 targets = MlpTargets(self.references(split, each)["phones"], split.train.inventory)
                 own.append(Example(each.recording, each.annotation.duration if each.annotation else 0, targets))
+                for kind, duration in targets.durations:
+                    durations[kind].append(duration)
             examples += share_out(own, split.share)
+        self.duration_costs = duration_costs(durations)
         return examples
 
     def references(self, split: Split, utterance: Utterance) -> dict[str, Tier]:
@@ -94,7 +105,8 @@ class MlpModule(DetectorModule):
             raise SegnetError(
                 f"{utterance.recording.path}: no timed phones to learn from; with text alone, use model=pipeline"
             )
-        return {"phones": utterance.annotation["phones"]}
+        phones, inventory = utterance.annotation["phones"], split.train.inventory
+        return {"phones": join_medials(phones, inventory) if inventory else phones}
 
     def no_speech(self) -> Targets:
         return MlpTargets()
@@ -142,7 +154,11 @@ class MlpModule(DetectorModule):
         if "waveforms" in batch:
             batch = batch | self.features(batch["waveforms"], batch["lengths"])
         logits = self.network.classify(batch["inputs"])
-        loss = functional.cross_entropy(logits, label_candidates(batch), reduction="sum") / max(len(logits), 1)
+        kinds, inside = label_candidates(batch), len(INSIDE)
+        groups = torch.stack([logits[:, :inside].logsumexp(dim=1), logits[:, inside:].logsumexp(dim=1)], dim=1)
+        by_kind = functional.cross_entropy(logits, kinds, reduction="sum")
+        by_group = functional.cross_entropy(groups, (kinds >= inside).long(), reduction="sum")
+        loss = (self.kind_weight * by_kind + (1 - self.kind_weight) * by_group) / max(len(logits), 1)
         self.log("loss", loss, prog_bar=True, batch_size=1)
         return loss
 
@@ -171,7 +187,7 @@ class MlpModule(DetectorModule):
         return super().conclude()
 
     def weights(self, thresholds: dict[str, float]) -> Weights:
-        decoding = {"thresholds": thresholds, "preset": self.name}
+        decoding = {"thresholds": thresholds, "preset": self.name, "duration_costs": self.duration_costs}
         return Weights("mlp", self.network.state_dict(), self.config, decoding)
 
     def method(self, weights: Weights) -> Method:

@@ -28,6 +28,7 @@ def train_mlp(
     learning_rate: float,
     weight_decay: float,
     pool: int,
+    kind_weight: float = 1.0,
 ) -> Trained:
     """Train on the phones of every corpus of `run`. The keys are those of `configs/model/mlp.yaml`."""
     settings = settings_to_resume(run, dict(locals(), run=None))
@@ -36,11 +37,12 @@ def train_mlp(
     module = MlpModule(
         run.weights,
         method=method,
-        features=settings["features"],
+        features={"mel": False} | settings["features"],
         hidden=hidden,
         trainable=trainable,
         learning_rate=learning_rate,
         weight_decay=weight_decay,
+        kind_weight=settings.get("kind_weight", 1.0),
     )
     data = SpeechDataModule(
         run.sources, batch_seconds=batch_seconds, epoch_steps=epoch_steps, augment=augment, pool=pool, seed=run.seed

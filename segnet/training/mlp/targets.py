@@ -1,5 +1,7 @@
 """From true phones to the class that each candidate should get."""
 
+from itertools import pairwise
+
 import numpy as np
 import torch
 from numpy.typing import NDArray
@@ -24,6 +26,7 @@ class MlpTargets:
         phones = phones or Tier("phones")
         kinds = inside_kinds(phones, inventory) if inventory else []
         sides = edge_sides(phones, kinds)
+        self.durations = [(first[2], second[0] - first[0]) for first, second in pairwise(sides)]
         self.inside = Steps(phones, kinds, Kind.IS)
         self.boundaries = Marks([side[0] for side in sides], [boundary_kind(*side[1:]) for side in sides])
 

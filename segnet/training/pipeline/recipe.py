@@ -17,6 +17,7 @@ from segnet.inference import Segmenter
 from segnet.inference.alignments import Alignment
 from segnet.methods.base import Method
 from segnet.methods.framed import check_range
+from segnet.methods.mlp.nine_classes import join_medials
 from segnet.methods.registry import build_method
 from segnet.models.weights import serialise_weights
 from segnet.phonetics import Inventory, spoken
@@ -133,7 +134,8 @@ def _write_labels(run: Run, folder: str, labels: Labels) -> None:
 
 def _write_durations(run: Run, first: Labels, last: Labels, inventory: Inventory) -> list[dict[str, Any]]:
     """Write and return the table of mean durations by manner, in milliseconds."""
-    before, after = (durations_by_manner((a["phones"] for a in each.values()), inventory) for each in (first, last))
+    tiers = ([join_medials(labels["phones"], inventory) for labels in each.values()] for each in (first, last))
+    before, after = (durations_by_manner(each, inventory) for each in tiers)
     header = ("manner", "count", "hmm_ms", "mlp_ms")
     rows = [
         (manner.value, len(times), *(round(1000 * float(x.mean()), 1) for x in (times, after[manner])))
