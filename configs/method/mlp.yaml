@@ -2,7 +2,7 @@ _target_: segnet.methods.mlp.MlpMethod
 weights: mlp
 sensitivity: 0.5  # from 0 to 1; higher finds more boundaries
 kind_weight: 0.6  # how much a candidate's class counts, beside whether it is a boundary at all
-haste: 1.5  # an insertion penalty, in nats, for boundaries at two candidates in a row
+haste: 1.5  # the insertion penalty, in nats, for a boundary at the candidate that follows another boundary
 duration_weight: 1.0  # of the duration model that was learned with the weights; 0 leaves it out
 averaging: 0.03  # seconds; a boundary lies at the weighted mean time of the candidates so near to it
 refinement:

@@ -110,7 +110,6 @@ def test_the_pipelines_mlp_places_real_boundaries_better_than_its_hmms(data, tmp
     }
     segnet.train(model=model, corpus=speech, out=tmp_path)
     first, last = (share_near(speech.utterances, tmp_path / folder, 0.01) for folder in ("hmm", "labels"))
-    print(first, last)
     assert last > first + 0.05
 
 

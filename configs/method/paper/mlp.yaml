@@ -3,7 +3,7 @@ _target_: segnet.methods.mlp.MlpMethod
 weights: paper_mlp
 sensitivity: 0.5
 kind_weight: 1.0
-haste: 0.0  # an insertion penalty
+haste: 0.0  # no insertion penalty
 duration_weight: 0.0
 averaging: 0.0
 refinement:

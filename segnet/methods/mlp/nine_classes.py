@@ -63,9 +63,9 @@ def edge_sides(phones: Tier, kinds: list[Kind]) -> list[tuple[Seconds, Kind, Kin
 
 
 @cache
-def _transitions(surprise: float, insertion_penalty: float) -> NDArray[np.float64]:
-    """Only a boundary leads from one inside class to another. One that does not suit its sides costs `surprise`."""
-    table = np.full((len(Kind), len(Kind)), -surprise, np.float64)
+def _transitions(mismatch_penalty: float, insertion_penalty: float) -> NDArray[np.float64]:
+    """Only a boundary leads from one inside class to another. One that does not suit its sides has a penalty."""
+    table = np.full((len(Kind), len(Kind)), -mismatch_penalty, np.float64)
     table[: len(INSIDE), : len(INSIDE)] = np.where(np.eye(len(INSIDE)), 0, -np.inf)
     table[len(INSIDE) :, len(INSIDE) :] = -insertion_penalty
     for before, after in product(INSIDE, INSIDE):
