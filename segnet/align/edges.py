@@ -28,13 +28,15 @@ class Timing:
 
     A phone's duration is log-normal with deviation `spread`, about its share of the time by `lengths`, which are in
     any unit. A sound with no length, such as a pause, may last any time. `scale` is under 1 because neighbouring
-    frames say much the same. An edge of a word also earns `between_words` (frames,).
+    frames say much the same. The boundary score counts `sharpness` times as much as in the search, and an edge of a
+    word also earns `between_words` (frames,).
     """
 
     lengths: Mapping[str, float]
     spread: float
     scale: float
     between_words: NDArray[np.floating]
+    sharpness: float = 1.0
 
 
 def settle_edges(
@@ -57,7 +59,7 @@ def settle_edges(
     frames = frames.clip(0, len(scores) - 1)
     lead = timing.scale * (scores[frames, columns[:-1, None]] - scores[frames, columns[1:, None]])
     ends_word = np.diff([unit.word for unit in units])[:, None] != 0
-    earned = boundary[frames] + ends_word * timing.between_words[frames]
+    earned = timing.sharpness * boundary[frames] + ends_word * timing.between_words[frames]
     fits = np.where(inside, lead.cumsum(axis=1, dtype=np.float64) - lead / 2 + earned, -np.inf)
     weights = inside * np.exp((fits - fits.max(axis=1, keepdims=True)).clip(min=LEAST_WEIGHT))
 

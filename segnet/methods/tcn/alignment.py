@@ -19,7 +19,7 @@ from segnet.align.trellis import Scores
 from segnet.annotation import Annotation, Seconds, Tier
 from segnet.methods.base import Curves
 from segnet.models.heads import CLASS_HEADS
-from segnet.phonetics import INVENTORIES, Inventory, Manner, Phone, Transcript
+from segnet.phonetics import INVENTORIES, Height, Inventory, Manner, Phone, Place, Transcript
 from segnet.phonetics.english import nearest_english
 
 STEP: Seconds = 0.005
@@ -43,6 +43,7 @@ LENGTHS = {
 }
 """The usual duration of each manner, against a vowel's."""
 RELEASE_LENGTHS = {Manner.AFFRICATE: 0.7, Manner.STOP: 0.35}
+LAX, HEIGHTS = tuple("əɪʊɨʌ"), {Height.HIGH: 0.85, Height.LOW: 1.2, None: 1.0}
 
 
 @dataclass(frozen=True)
@@ -60,13 +61,14 @@ class Tuning:
     floor: float = 8.0
     # The weight of the boundary logit, the acoustic head's share in it, and the syllable head's weight between words.
     boundary: float = 1.2
-    acoustic: float = 0.15
+    acoustic: float = 0.3
     syllable: float = 0.5
     # Least durations for the search, and then as in `Timing`.
     pause_frames: int = 4
     phone_frames: int = 6
-    spread: float = 0.35
-    scale: float = 0.25
+    spread: float = 0.42
+    scale: float = 0.5
+    sharpness: float = 1.65
     # Nats for a pause between words, for one between phones if words are not marked, and for starting the filler.
     pause_cost: float = 3.0
     split_cost: float = 8.0
@@ -81,10 +83,10 @@ ENGLISH = Tuning(
     height=0.05,
     voiced=0.05,
     rounded=0.0,
-    acoustic=0.3,
+    acoustic=0.4,
     phone_frames=4,
-    spread=0.5,
-    scale=0.2,
+    scale=0.45,
+    sharpness=0.85,
 )
 
 
@@ -121,9 +123,9 @@ def gather_evidence(curves: Curves, transcript: Transcript, tuning: Tuning | Non
     share = 1.0 if closures else tuning.acoustic
     boundary = (tuning.boundary * (share * acoustic + (1 - share) * phonemic)).astype(np.float32)
     boundary[:1] = 0.0
-    usual = LENGTHS | RELEASE_LENGTHS if closures else LENGTHS
-    lengths = {label: usual[phone.manner] for label, phone in phones.items()}
-    timing = Timing(lengths, tuning.spread, tuning.scale, tuning.syllable * transcript.has_words * syllable)
+    lengths = {label: _length(label, phone, closures) for label, phone in phones.items()}
+    between_words = tuning.syllable * transcript.has_words * syllable
+    timing = Timing(lengths, tuning.spread, tuning.scale, between_words, tuning.sharpness)
 
     sums = np.zeros((sum(map(len, CLASS_HEADS.values())), len(columns)), np.float32)
     for column, rows in enumerate(columns):
@@ -131,6 +133,16 @@ def gather_evidence(curves: Curves, transcript: Transcript, tuning: Tuning | Non
     scores = partial(_score, curves, sums, closures, tuning)
     common, level = [columns[_rows(phone)] for phone in COMMON], curves["level"][..., :] if "level" in curves else None
     return Evidence(scores, boundary, topology, STEP, timing=timing, common=common, level=level)
+
+
+def _length(label: str, phone: Phone, closures: bool) -> float:
+    """Return a phone's usual duration, against a mid vowel's."""
+    length = (LENGTHS | RELEASE_LENGTHS if closures else LENGTHS)[phone.manner] * (1.7 if "ː" in label else 1.0)
+    if phone.manner is Manner.VOWEL:
+        return length * (1.4 if len(phone.ipa) > 1 else 0.65 if phone.ipa in LAX else HEIGHTS.get(phone.height, 1.0))
+    if phone.manner in (Manner.FRICATIVE, Manner.STOP, Manner.AFFRICATE):
+        return length * (0.7 if phone.voiced or phone.place is Place.GLOTTAL else 1.15)
+    return length
 
 
 def _score(curves: Curves, sums: NDArray[np.float32], closures: bool, tuning: Tuning, frames: slice) -> Scores:
