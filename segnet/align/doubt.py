@@ -17,6 +17,8 @@ from segnet.annotation import Interval, Seconds
 from segnet.decode.viterbi import best_path
 
 MISFIT = "the transcript does not fit the speech"
+FEW_PHONES = 3
+"""A text of so many phones may fit twice as badly as a long one."""
 PASSAGE_MISFIT = 1.25
 """The misfit above which a passage is wrong. It is over 1, as the worst of many passages is bound to look bad."""
 PASSAGE_EXCESS = 12.0
@@ -53,10 +55,11 @@ class _Unsaid(NamedTuple):
         return sum(slot.size for slot in self.slots)
 
 
-def judge(placed: Placed, slots: Sequence[Slot], duration: Seconds, slack: float, alone: bool) -> Verdict:
+def judge(placed: Placed, slots: Sequence[Slot], duration: Seconds, is_relative: bool, alone: bool) -> Verdict:
     """Rate an alignment by its weakest point, and say what that is if the confidence is under a half.
 
-    The mean misfit of `n` phones may be `1 + slack / sqrt(n)`. Unless the speaker is `alone`, other speech is expected.
+    A short text may fit worse than a long one, above all if the limit is fixed and not relative to the recording.
+    Unless the speaker is `alone`, other speech is expected.
     """
     phones = [phone for each in placed.said for phone in each.phones if phone.label != UNKNOWN]
     unknown = sum(each.phones[0].label == UNKNOWN for each in placed.said)
@@ -76,7 +79,8 @@ def judge(placed: Placed, slots: Sequence[Slot], duration: Seconds, slack: float
     astray = [each.word for each in placed.said if _off_time(each) > OFF_TIME]
     faults.append((10 * len(astray) / (len(placed.said) + 10), f"{len(astray)} of its words are far from their times"))
     if phones:
-        misfit = sum(placed.shortfalls) / max(sum(placed.allowed), 1e-6) / (1 + slack / len(phones) ** 0.5)
+        allowance = 1 + (FEW_PHONES / len(phones)) ** 2 if is_relative else 1 + 2 / len(phones) ** 0.5
+        misfit = sum(placed.shortfalls) / max(sum(placed.allowed), 1e-6) / min(allowance, 3.0)
         faults.append((misfit, MISFIT))
         if misfit > 1:
             wrong = _joined([*wrong, Interval(phones[0].start, phones[-1].end, MISFIT, confidence_at(misfit))], [])

@@ -14,8 +14,6 @@ from segnet.align.tiers import build_tiers
 from segnet.annotation import Annotation, Seconds, Tier
 from segnet.phonetics import Inventory, Transcript, Word
 
-SLACK, FIXED_SLACK = 0.8, 2.0
-"""How much worse than a long text a short one may fit: when the background is measured, and when it is fixed."""
 AMONG_SPEAKERS = 4.0
 """How much more times count where a word could be placed on another speaker's speech."""
 
@@ -45,7 +43,7 @@ def force_align(evidence: Evidence, transcript: Transcript, duration: Seconds | 
             [] if evidence.level is None else find_sounds(lines, numbers, placed.said, evidence.level, evidence.step)
         )
         tiers += build_tiers(transcript, placed.said, list(sounds), speaker)
-        verdicts.append(judge(placed, slots, duration, SLACK if evidence.common else FIXED_SLACK, len(speakers) == 1))
+        verdicts.append(judge(placed, slots, duration, bool(evidence.common), len(speakers) == 1))
     confidence, doubt = min(
         ((each.confidence, each.doubt) for each in verdicts), key=lambda pair: pair[0], default=(1.0, None)
     )

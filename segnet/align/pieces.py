@@ -21,7 +21,7 @@ from segnet.annotation import Interval, Seconds
 SHORT: Seconds = 15.0
 FEW_SLOTS = 200
 """A recording is one piece, with no coarse search, if it is `SHORT` and its text is untimed and has so few slots."""
-ALLOWED = 0.45
+ALLOWED = 0.44
 """The share of the average phone's shortfall at which a long text is as likely wrong as right."""
 
 
