@@ -1,4 +1,5 @@
 # Speech and voicing from energy and zero crossings, tuned on training speech. Times are in seconds.
+# In 16-bit audio whose peaks are 40 dB or more below full scale, weak sounds are lost and the edges are less exact.
 _target_: segnet.methods.energy_zcr.EnergyZcr
 sample_rate: 16000        # Hz; audio is resampled to this
 frame: 0.01               # length of a frame
@@ -17,7 +18,8 @@ upper_noise: 2.4          # upper threshold, which speech must pass somewhere: s
 upper_peak: 0.06          #   plus this share of the way up to the peak
 limit: 30                 # a threshold is at most so many times its noise term
 reach: 0.3                # how far speech extends from the upper threshold while over the lower
-unvoiced_crossings: 3000  # zero crossings a second, above which speech is unvoiced
+unvoiced_crossings: null  # zero crossings a second, above which speech is unvoiced; null estimates it from quiet frames
+crossings_range: [2000, 3000]  # that estimate is kept within these limits
 voicing_smoothing: 0.03   # mean filter on the zero crossings
 min_pause: 0.24           # shorter pauses are filled
 min_speech: 0.12          # then shorter speech is dropped

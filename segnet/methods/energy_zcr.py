@@ -1,10 +1,12 @@
 """Silence, voiced and unvoiced speech from short-time energy and the zero-crossing rate."""
 
 from bisect import bisect_left, bisect_right
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, cast
 
 import numpy as np
 import torch
+from numpy.typing import NDArray
 from torch import Tensor, nn
 
 from segnet.annotation import Annotation, Interval, Seconds, Tier
@@ -19,16 +21,19 @@ from segnet.methods.framed import check_range
 from segnet.methods.speech import SpeechMethod
 
 VOICING = ("", "voiced", "unvoiced")
+LEAST_QUIET: Seconds = 0.1
+"""The threshold is estimated from no less than this."""
 
 
 class EnergyZcr(SpeechMethod):
     """Speech where the energy stands out from the noise, voiced or not by its zero crossings.
 
     The energy is taken behind each of some pre-emphases, and a frame is judged by the one that shows it most clearly.
+    In very quiet 16-bit audio the weakest sounds are rounded to zero, so the edges move inwards.
     """
 
     tiers = ("speech", "voicing")
-    decoder_keys = (*SpeechMethod.decoder_keys, "unvoiced_crossings")
+    decoder_keys = (*SpeechMethod.decoder_keys, "unvoiced_crossings", "crossings_range")
 
     def __init__(
         self,
@@ -36,36 +41,43 @@ class EnergyZcr(SpeechMethod):
         energy: str,
         emphasis: float,
         emphasis_lags: list[int],
-        unvoiced_crossings: float,
+        unvoiced_crossings: float | None,
         voicing_smoothing: Seconds,
+        crossings_range: Sequence[float] = (2000, 3000),
         **shared: Any,
     ) -> None:
         super().__init__(**shared)
         check_range(0, 1, emphasis=emphasis, voicing_smoothing=voicing_smoothing)
-        check_range(0, self.sample_rate, unvoiced_crossings=unvoiced_crossings)
+        check_range(0, self.sample_rate, unvoiced_crossings=0 if unvoiced_crossings is None else unvoiced_crossings)
+        match crossings_range:
+            case [int() | float() as least, int() | float() as most] if 0 <= least <= most:
+                self.crossings_range = least, most
+            case _:
+                raise SegnetError(
+                    f"method.crossings_range={crossings_range}: not usable; give one such as [2000, 3000]"
+                )
         if not isinstance(emphasis_lags, list | tuple) or not emphasis_lags:
             raise SegnetError(f"method.emphasis_lags={emphasis_lags}: not usable; give a list such as [1, 6]")
         for lag in emphasis_lags:
             check_range(1, self.width // 2, emphasis_lags=lag)
-        self.energy, self.emphasis = energy, emphasis
-        self.lags = np.array(emphasis_lags, np.intp) * bool(emphasis)
         self.energies = nn.ModuleList(
             ShortTimeEnergy(self.width, self.hop, energy, emphasis, int(lag)) for lag in emphasis_lags
         )
         self.crossings = ZeroCrossingRate(self.width, self.hop)
         self.unvoiced_crossings, self.voicing_smoothing = unvoiced_crossings, self.radius(voicing_smoothing)
-        self.context += voicing_smoothing
+        self.context += voicing_smoothing + shared["noise_window"]
 
     def measure(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
         return measure_frames(waveforms, lengths, self.width, self.hop, self._measure_frames)
 
     def _measure_frames(self, frames: Tensor) -> Tensor:
-        if self.energy == "square" and suits_compiled(frames):
+        first, *_ = parts = cast(list[ShortTimeEnergy], list(self.energies))
+        if first.kind == "square" and suits_compiled(frames):
+            lags = np.array([part.lag if first.emphasis else 0 for part in parts])
             rows = frames.flatten(0, 1).detach().contiguous().numpy()
-            measures = crossings_and_energies(rows, rows.dtype.type(self.emphasis), self.lags)
+            measures = crossings_and_energies(rows, rows.dtype.type(first.emphasis), lags)
             return torch.from_numpy(measures).unflatten(1, frames.shape[:2]).transpose(0, 1)
-        parts: list[Any] = [self.crossings, *self.energies]
-        return torch.stack([part.measure(frames) for part in parts], dim=1)
+        return torch.stack([part.measure(frames) for part in (self.crossings, *parts)], dim=1)
 
     def judge(self, measures: Tensor, lengths: Tensor) -> dict[str, Tensor]:
         crossings, powers = measures[:, 0] * self.sample_rate, measures[:, 1:]
@@ -82,8 +94,27 @@ class EnergyZcr(SpeechMethod):
         annotation = super().decode(curves, duration)
         return annotation.with_tier(self._voicing(curves, annotation["speech"]))
 
+    def crossing_threshold(self, curves: Curves) -> NDArray[np.float64]:
+        """Return for each frame the zero crossings a second above which it is unvoiced.
+
+        Unless `unvoiced_crossings` fixes it, it is Rabiner and Sambur's: two standard deviations over the mean of the
+        quiet frames, kept within `crossings_range`. Those frames are taken within the noise window to either side.
+        """
+        crossings = curves["crossings"].astype(np.float64)
+        if self.unvoiced_crossings is not None:
+            return np.full_like(crossings, self.unvoiced_crossings)
+        quiet = (curves["level"] <= curves["lower"]) & (curves["level"] > FAINTEST)
+        radius = self.noise.memory
+        totals = np.zeros((3, len(crossings) + 2 * radius + 1))
+        totals[:, radius + 1 :][:, : len(crossings)] = quiet, quiet * crossings, quiet * crossings**2
+        totals = totals.cumsum(axis=1)
+        count, *sums = totals[:, 2 * radius + 1 :] - totals[:, : len(crossings)]
+        mean, square = sums / np.maximum(count, 1)
+        estimate = mean + 2 * np.sqrt(np.maximum(square - mean**2, 0))
+        return np.where(count >= self.frames(LEAST_QUIET), estimate, np.inf).clip(*self.crossings_range)
+
     def _voicing(self, curves: Curves, speech: Tier) -> Tier:
-        kinds = (curves["level"] > curves["lower"]) * (1 + (curves["crossings"] > self.unvoiced_crossings))
+        kinds = (curves["level"] > curves["lower"]) * (1 + (curves["crossings"] > self.crossing_threshold(curves)))
         changes = np.flatnonzero(kinds[1:] != kinds[:-1]) + 1
         times = [0.0, *self.time(changes - 0.5).tolist(), np.inf]
         labels = kinds[:1].tolist() + kinds[changes].tolist()
@@ -95,4 +126,5 @@ class EnergyZcr(SpeechMethod):
         return Tier("voicing", intervals)
 
     def panels(self, curves: Curves) -> Curves:
-        return super().panels(curves) | {"zero crossings a second": curves["crossings"]}
+        crossings = np.stack([curves["crossings"], self.crossing_threshold(curves)])
+        return super().panels(curves) | {"zero crossings a second, threshold": crossings}

@@ -26,7 +26,7 @@ class SubbandDensity(SpeechMethod):
     """Speech where a band of the spectrum stands out from the noise.
 
     The `feature` is the paper's `density`, with the noise updated in pauses, or the `ratio` of a band's amplitude to
-    its own noise floor.
+    its own noise floor. In very quiet 16-bit audio the weakest sounds are rounded to zero, so the edges move inwards.
     """
 
     tiers = ("speech",)

@@ -124,6 +124,20 @@ def test_a_tone_is_voiced_and_a_hiss_is_not(kind):
     assert annotation["voicing"].edges == pytest.approx([0.5, 1, 1.25], abs=0.02)
 
 
+@pytest.mark.parametrize("name", ["energy_zcr", "paper/energy_zcr"])
+def test_the_crossing_threshold_follows_the_quiet_frames_unless_it_is_given(name):
+    def tone(hertz, samples):
+        return np.sin(2 * np.pi * hertz / RATE * np.arange(samples))
+
+    def voicing(background, **keys):
+        x = 1e-3 * tone(background, 2 * RATE)
+        x[12_000:20_000] += 0.3 * tone(1150, 8_000)  # 2,300 crossings a second
+        return max(segnet.load(name, **keys)(x, RATE)["voicing"], key=lambda each: each.duration).label
+
+    assert (voicing(1000), voicing(1250)) == ("unvoiced", "voiced")
+    assert voicing(1000, unvoiced_crossings=2500) == voicing(100, crossings_range=[2400, 2500]) == "voiced"
+
+
 @pytest.mark.parametrize("name", SPEECH)
 def test_endpoints_are_the_first_and_last_of_a_recording_of_several_chunks(name):
     segmenter = segnet.load(name, endpoints=True)
@@ -176,6 +190,7 @@ def test_half_precision_is_not_used_on_powers(name):
         ("energy_zcr", "energy", "squared"),
         ("energy_zcr", "min_pause", -1),
         ("energy_zcr", "step", 0),
+        ("energy_zcr", "crossings_range", [3000, 2000]),
         ("energy_zcr", "emphasis_lags", 3),
         ("subband_density", "bands", [1000, 300]),
         ("subband_density", "bands", 300),

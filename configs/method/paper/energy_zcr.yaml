@@ -1,4 +1,5 @@
 # Energy and zero crossings as printed, with Rabiner and Sambur's thresholds. Times are in seconds.
+# In 16-bit audio whose peaks are 40 dB or more below full scale, weak sounds are lost and the edges are less exact.
 _target_: segnet.methods.energy_zcr.EnergyZcr
 sample_rate: 16000        # Hz; audio is resampled to this
 frame: 0.016              # length of a frame
@@ -17,7 +18,8 @@ upper_noise: 5            # upper threshold, which speech must pass somewhere: s
 upper_peak: 0.15          #   plus this share of the way up to the peak
 limit: 4                  # a threshold is at most so many times its noise term
 reach: 0.5                # how far speech extends from the upper threshold while over the lower
-unvoiced_crossings: 2500  # zero crossings a second, above which speech is unvoiced
+unvoiced_crossings: null  # zero crossings a second, above which speech is unvoiced; null estimates it from quiet frames
+crossings_range: [1500, 2500]  # that estimate is kept within these limits
 voicing_smoothing: 0      # mean filter on the zero crossings
 min_pause: 0              # shorter pauses are filled
 min_speech: 0             # then shorter speech is dropped

@@ -1,4 +1,5 @@
 # Yang and others' sub-band density as printed. Times are in seconds.
+# In 16-bit audio whose peaks are 40 dB or more below full scale, weak sounds are lost and the edges are less exact.
 _target_: segnet.methods.subband_density.SubbandDensity
 sample_rate: 8000   # Hz; audio is resampled to this
 frame: 0.016        # length of a frame
