@@ -55,7 +55,7 @@ class BandEnvelopes(nn.Module):
     @property
     def bands(self) -> Tensor:
         """The band edges (bands, 2) in hertz, in order and inside the spectrum."""
-        return (1000 * self.edges).clamp(0, self.sample_rate / 2).sort(dim=-1).values
+        return (1000 * self.edges).clamp(0.0, self.sample_rate / 2).sort(dim=-1).values
 
     def filters(self) -> Tensor:
         """Return the real and then the imaginary parts (2 * bands, taps) of the filters."""
@@ -86,7 +86,7 @@ class BandEnvelopes(nn.Module):
         # The samples of each hop become channels: many times faster than a strided convolution over one channel.
         before, taps = self.reach * self.hop, 2 * self.reach + 1
         padded = functional.pad(waveforms, (before, before + frames * self.hop - waveforms.shape[-1]))
-        blocks = padded.reshape(len(padded), 1, -1, self.hop).permute(0, 3, 1, 2)
+        blocks = padded.reshape(padded.shape[0], 1, -1, self.hop).permute(0, 3, 1, 2)
         filters = functional.pad(self.filters(), (0, self.hop - 1)).view(-1, 1, taps, self.hop).permute(0, 3, 1, 2)
         return functional.conv2d(blocks, filters)[:, :, 0].contiguous()
 

@@ -11,7 +11,7 @@ from segnet.dsp.mel import MelPower
 from segnet.methods import vad
 from segnet.methods.tcn import method as tcn
 from segnet.models.heads import BINARY_HEADS, CLASS_HEADS
-from segnet.models.vad import History
+from segnet.models.vad import History, VadNetwork
 
 
 class Graph(nn.Module):
@@ -79,6 +79,8 @@ class VadGraph(Graph):
 class StreamingVadGraph(VadGraph):
     """Pieces of whole frames, with the state that one piece leaves for the next."""
 
+    network: VadNetwork
+
     def __init__(self, method: vad.VadMethod) -> None:
         super().__init__(method)
         history = History()
@@ -103,7 +105,7 @@ class _MatrixMelPower(MelPower):
         spectra = torch.fft.rfft(torch.diag(mel.window.double()))[:, : mel.filters.shape[1]]
         self.register_buffer("basis", torch.cat([spectra.real, spectra.imag], dim=1).float())
 
-    def _powers(self, frames: Tensor, *_: Any) -> Tensor:
+    def of_frames(self, frames: Tensor) -> Tensor:
         real, imaginary = (frames @ self.basis).square().chunk(2, dim=-1)
         return ((real + imaginary) @ self.filters.T).mT
 
