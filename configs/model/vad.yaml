@@ -1,8 +1,10 @@
 _target_: segnet.training.vad.train_vad
 network:  # when fine-tuning, that of the weights is used
   bands: 64
+  filters: 8  # over small patches of the spectrogram
   channels: 64
-  dilations: [1, 2, 4, 8, 16, 32, 1]  # one convolution for each
+  dilations: [1, 2, 5, 13, 32, 1]  # one convolution for each
+  memory: 100  # frames of 20 ms, over which the peak and the noise floor are taken
 steps: null  # null makes 40 passes over the audio, within limits
 batch_seconds: 72
 learning_rate: null  # null is 0.008, or 0.001 when fine-tuning
@@ -19,7 +21,7 @@ augment:  # how often each change is made, from 0 to 1
   telephone: 0.1
   codec: 0.03
   gain: 0.1
-  no_speech: 0.15
+  no_speech: 0.18
   noise_folder: null  # recordings of noise and music, to add to the synthetic ones
   slow: 0.1  # the loud parts of an utterance are lengthened
   quiet: 0.15  # an utterance is quieter than the others in its mixture

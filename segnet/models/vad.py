@@ -10,12 +10,14 @@ from torch.nn import functional
 from segnet.dsp.frames import frame_count, mask_padding
 from segnet.dsp.mel import MelPower
 from segnet.dsp.sliding import window_extremes
-from segnet.dsp.support import full_precision
+from segnet.dsp.support import full_precision, runs_on_cpu
 
 SILENT = 1e-14
 """The power that stands for digital silence: 140 dB below full scale."""
 DEPTH = 1e-6
 """A band is taken to have at least this share of its frame's mean power, so that an empty band has a steady value."""
+GROUP = 4
+"""The bands in a group."""
 SPAN = 50.0
 """More than any log power over `SILENT`."""
 
@@ -48,43 +50,71 @@ class History:
 
 
 class CausalConvolution(nn.Module):
-    """A convolution over (batch, frames, channels) that reads a frame and earlier ones. Its weight is a matrix."""
+    """A convolution over (batch, frames, channels) that reads a frame and two earlier ones. Its weight is a matrix."""
 
-    def __init__(self, inputs: int, outputs: int, taps: int = 3, dilation: int = 1, gain: float = 1.0) -> None:
+    def __init__(self, channels: int, dilation: int) -> None:
         super().__init__()
-        self.taps, self.dilation, self.memory = taps, dilation, dilation * (taps - 1)
-        self.weight = nn.Parameter(torch.randn(outputs, taps * inputs) * gain / math.sqrt(taps * inputs))
-        self.bias = nn.Parameter(torch.zeros(outputs))
+        self.dilation = dilation
+        self.weight = nn.Parameter(torch.randn(channels, 3 * channels) * 0.5 / math.sqrt(3 * channels))
+        self.bias = nn.Parameter(torch.zeros(channels))
 
     def forward(self, x: Tensor, history: History) -> Tensor:
-        planes = history.extend(x, self.memory)[:, None].permute(0, 3, 1, 2)
-        kernel = self.weight.view(len(self.weight), 1, self.taps, -1).permute(0, 3, 1, 2)
+        planes = history.extend(x, 2 * self.dilation)[:, None].permute(0, 3, 1, 2)
+        kernel = self.weight.view(len(self.weight), 1, 3, -1).permute(0, 3, 1, 2)
         return functional.conv2d(planes, kernel, self.bias, dilation=(1, self.dilation)).permute(0, 2, 3, 1)[:, 0]
+
+
+class PatchFilters(nn.Module):
+    """Filters over three frames and eight bands, applied at every fourth band of (batch, frames, bands).
+
+    All bands share them, so harmonics and onsets are learned once. They sum to zero, and so ignore a patch's level.
+    """
+
+    def __init__(self, filters: int) -> None:
+        super().__init__()
+        self.weight = nn.Parameter(torch.randn(filters, 3, 2, GROUP) * 0.25)
+        self.bias = nn.Parameter(torch.zeros(filters))
+
+    def forward(self, x: Tensor, history: History) -> Tensor:
+        planes = history.extend(x, 2).unflatten(-1, (-1, GROUP)).permute(0, 3, 1, 2)
+        kernel = (self.weight - self.weight.mean((1, 2, 3), keepdim=True)).permute(0, 3, 1, 2)
+        return functional.conv2d(planes, kernel, self.bias).permute(0, 2, 3, 1).flatten(2).relu()
 
 
 class VadNetwork(nn.Module):
     """Residual causal convolutions over log-mel features that do not depend on the recording's gain.
 
-    Each frame has three kinds of feature: the shape of its spectrum in `bands` mel bands, its level against the peak
-    of the last `memory` frames, and the level of each group of four bands against its minimum over the same frames.
-    There is one convolution of `channels` channels for each of `dilations`.
+    The features of a frame are the shape of its spectrum, what `PatchFilters` find in that, its level against the
+    recent peak, and the level of each group of four bands against its recent minimum. The output for a frame comes
+    `lag` frames later. With half a window, that is a look-ahead of 100 ms.
 
-    The output for a frame comes `lag` frames later. With half a window, that is a look-ahead of 100 ms.
+    Args:
+        bands: the number of mel bands, a multiple of four.
+        filters: the number of patch filters.
+        channels: the width of the convolutions.
+        dilations: there is one convolution of three taps for each.
+        memory: the frames over which the peak and the minima are taken.
     """
 
     sample_rate, hop, lag = 16_000, 320, 4
 
     def __init__(
-        self, bands: int = 64, channels: int = 64, dilations: Sequence[int] = (1, 2, 4, 8, 16, 32, 1), memory: int = 100
+        self,
+        bands: int = 64,
+        filters: int = 8,
+        channels: int = 64,
+        dilations: Sequence[int] = (1, 2, 5, 13, 32, 1),
+        memory: int = 100,
     ) -> None:
         super().__init__()
-        self.memory = memory
+        self.bands, self.memory, groups = bands, memory, bands // GROUP
         self.mel = MelPower(bands, 2 * self.hop, self.hop)
-        self.stem = CausalConvolution(bands + bands // 4 + 2, channels, taps=2)
-        self.layers = nn.ModuleList(CausalConvolution(channels, channels, 3, each, gain=0.5) for each in dilations)
+        self.patches = PatchFilters(filters)
+        self.stem = nn.Linear(bands + groups + 2 + filters * (groups - 1), channels)
+        self.layers = nn.ModuleList(CausalConvolution(channels, each) for each in dilations)
         self.head = nn.Linear(channels, 1)
         nn.init.zeros_(self.head.weight)
-        self.receptive_field = memory + 2 * sum(dilations) + 4  # in frames
+        self.receptive_field = memory + 2 * sum(dilations) + 6  # in frames
 
     def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
         """Turn waveforms (batch, samples) into logits (batch, frames), with each item's frame count.
@@ -107,21 +137,24 @@ class VadNetwork(nn.Module):
         """
         hops = history.extend(waveforms.unflatten(1, (-1, self.hop)), 1)
         heard = (hops.amax(-1) != 0) | (hops.amin(-1) != 0)
-        windows = hops.flatten(1).unfold(1, 2 * self.hop, self.hop)
+        if runs_on_cpu(hops):
+            windows = hops.flatten(1).unfold(1, 2 * self.hop, self.hop)
+        else:  # that view is exported as a copy of one sample at a time
+            windows = torch.cat([hops[:, :-1], hops[:, 1:]], dim=-1)
         return self.mel.of_frames(windows).mT * (heard[:, 1:] & heard[:, :-1])[..., None]
 
     def classify(self, powers: Tensor, history: History) -> Tensor:
         """Do the rest of `advance`, from what `powers` gave."""
         with full_precision(powers):
             features = self._features(powers, history)
-        x = self.stem(features, history)
+        x = self.stem(torch.cat([features, self.patches(features[..., : self.bands], history)], dim=-1))
         for layer in self.layers:
             x = x + layer(x, history).relu()
         return self.head(x)[..., 0].to(powers.dtype)
 
     def _features(self, powers: Tensor, history: History) -> Tensor:
         logs = _log(powers + DEPTH * powers.mean(-1, keepdim=True))
-        groups = logs.unflatten(-1, (-1, 4)).mean(-1)
+        groups = logs.unflatten(-1, (-1, GROUP)).mean(-1)
         level = groups.mean(-1, keepdim=True)
         heard = level.clamp(max=1)
         # One running maximum gives the peak and the minima. Digital silence is zero, and so has no effect on either.

@@ -10,6 +10,7 @@ from segnet.corpora import DEMO_ROOT
 from segnet.models.vad import VadNetwork
 from segnet.models.weights import load_weights
 from segnet.training import Split
+from segnet.training.audio import AudioStore
 from segnet.training.augment import Augmentation
 from segnet.training.vad.examples import split_examples
 from segnet.training.vad.mixtures import Mixtures
@@ -19,8 +20,8 @@ SMALL = {"model.batch_seconds": 18, "model.clip_hours": 0.02, "device": "cpu"}
 
 def mixtures(**augment):
     corpus = corpora.demo()
-    examples = split_examples(Split(corpus, corpus), None, 20)
-    return Mixtures(VadNetwork(), examples, Augmentation(**augment), 20, 48, seed=0)
+    examples = split_examples(Split(corpus, corpus), None, 20, AudioStore())
+    return Mixtures(VadNetwork(), examples, Augmentation(**augment), 20, 48, 0, AudioStore())
 
 
 def test_targets_follow_the_sound_at_any_speed():

@@ -46,13 +46,18 @@ def mel_powers(network: VadNetwork, samples: NDArray) -> Powers:
 
 
 def speech_clips(
-    network: VadNetwork, examples: Sequence[Example], augmentation: Augmentation, seconds: Seconds, random: Generator
+    network: VadNetwork,
+    examples: Sequence[Example],
+    store: AudioStore,
+    augmentation: Augmentation,
+    seconds: Seconds,
+    random: Generator,
 ) -> Iterator[tuple[Powers, NDArray]]:
     """Give about `seconds` of excerpts, each at another speed and perhaps through a room or a codec.
 
     The speech in each has a mean power of 1.
     """
-    store, weights = AudioStore(), np.array([example.weight for example in examples])
+    weights = np.array([example.weight for example in examples])
     # Draws at even steps through the weights use more of the examples than independent draws would.
     lengths = np.minimum([example.duration for example in examples], CLIP)
     count = int(np.ceil(seconds / np.average(lengths, weights=weights)))

@@ -9,8 +9,9 @@ from segnet.annotation import Annotation, Seconds, Tier
 from segnet.corpora import Utterance
 from segnet.errors import SegnetError
 from segnet.inference import Segmenter
-from segnet.io import audio_info
+from segnet.io import Recording, audio_info
 from segnet.phonetics.derived_tiers import speech_of
+from segnet.training.audio import SAMPLE_RATE, AudioStore
 from segnet.training.frame_targets import Steps
 from segnet.training.scenes import Example
 from segnet.training.splits import Split
@@ -29,7 +30,7 @@ class SpeechTargets:
         return {"speech": self.speech(times)}
 
 
-def split_examples(split: Split, teacher: Segmenter | None, most: Seconds) -> list[Example]:
+def split_examples(split: Split, teacher: Segmenter | None, most: Seconds, store: AudioStore) -> list[Example]:
     """Return examples for about `most` seconds of a corpus, or all of it, weighted to fill its share of the clips."""
     utterances = _sample(split.train.utterances, most)
     unlabelled = [each.recording for each in utterances if each.annotation is None]
@@ -37,7 +38,7 @@ def split_examples(split: Split, teacher: Segmenter | None, most: Seconds) -> li
         raise SegnetError(
             f"{unlabelled[0].path}: no timed labels to learn from; let a model label it with model.teacher=open"
         )
-    taught = dict(zip(unlabelled, teacher(unlabelled), strict=True)) if teacher else {}
+    taught = _pseudo_labels(unlabelled, teacher, store) if teacher else {}
     labelled = [(each.recording, each.annotation or taught[each.recording]) for each in utterances]
     total = sum(labels.duration for _, labels in labelled)
     examples = []
@@ -53,6 +54,20 @@ def split_examples(split: Split, teacher: Segmenter | None, most: Seconds) -> li
 def speech_in(annotation: Annotation) -> Tier | None:
     """Return where anyone speaks. Between words or phones, a short pause counts as speech."""
     return speech_of(annotation, 0.0 if "speech" in annotation else SHORTEST_PAUSE)
+
+
+def _pseudo_labels(recordings: list[Recording], teacher: Segmenter, store: AudioStore) -> dict[Recording, Annotation]:
+    """Let the teacher label each recording. The audio stays in `store` while there is room, to be decoded only once."""
+    durations = {each: audio_info(each).duration for each in recordings}
+    labels = {}
+    for first in range(0, len(recordings), 200):
+        group = recordings[first : first + 200]
+        kept = [
+            store.read(each, durations[each], 0, durations[each]) if durations[each] < store.room else each
+            for each in group
+        ]
+        labels |= dict(zip(group, teacher(kept, SAMPLE_RATE), strict=True))
+    return labels
 
 
 def _sample(utterances: Sequence[Utterance], most: Seconds) -> list[Utterance]:

@@ -37,12 +37,13 @@ class Mixtures(Dataset):
         clip_seconds: Seconds,
         batch_seconds: Seconds,
         seed: int,
+        store: AudioStore,
     ) -> None:
         self.augmentation, self.seed = augmentation, seed
         self.size = max(round(batch_seconds * FRAME_RATE / FRAMES), 1)
         random, folder = np.random.default_rng(seed), augmentation.noise_folder
-        noise = Noise(find_recordings(folder)[0] if folder else (), AudioStore())
-        self.speech = Clips(speech_clips(network, examples, augmentation, clip_seconds, random))
+        noise = Noise(find_recordings(folder)[0] if folder else (), store)
+        self.speech = Clips(speech_clips(network, examples, store, augmentation, clip_seconds, random))
         self.noise = Clips(noise_clips(network, noise, augmentation, clip_seconds / 2, random))
         # The power of a sum is not the sum of the powers: it also has a term that depends on the phases. That term is
         # measured on two white noises, as a correlation from -1 to 1 for each frame and band.
@@ -82,7 +83,7 @@ class Mixtures(Dataset):
             pause = int(random.uniform(0.1, 2.5) * FRAME_RATE) * (random.random() < 0.65)
             start, stop = self.speech.draw(random)
             if not length and not pause and random.random() < 0.3:
-                start = random.integers(start, stop)
+                start = int(random.integers(start, stop))
             frames = np.r_[np.zeros(pause, np.intp), self._pace(start, stop, random)][: FRAMES - length]
             quieter = random.uniform(6, 20) if random.random() < self.augmentation.quiet else random.uniform(-3, 3)
             colour = self._colour(random, 3, random.normal(0, 10)) if random.random() < self.augmentation.colour else 1
@@ -123,16 +124,16 @@ class Mixtures(Dataset):
         """Return coloured noises that swell and fade, as breath, wind, paper and a handled microphone do."""
         gains = np.zeros((FRAMES, len(self.hertz)), np.float32)
         for _ in range(random.integers(1, 4)):
-            counts = FRAMES // random.integers(1, 5), FRAMES // random.integers(6, 40)
-            decibels = sum(_curve(random, random.uniform(0, 11), count, FRAMES) for count in counts)
-            part = (10 ** (decibels / 10))[:, None] * self._colour(random, 5, random.uniform(-60, 10))
+            counts = FRAMES // random.integers([1, 6], [5, 40])
+            fast, slow = (_curve(random, random.uniform(0, 11), count, FRAMES) for count in counts)
+            part = (10 ** ((fast + slow) / 10))[:, None] * self._colour(random, 5, random.uniform(-60, 10))
             gains += part * (_ratio(-random.uniform(0, 20)) / part.mean())
         return self._excerpt(self.white, random) * (gains / gains.mean())
 
     def _colour(self, random: Generator, ripple: float, slope: float) -> NDArray[np.float32]:
         """Return a gain for each band. `ripple` is its deviation and `slope` its rise over all bands, in decibels."""
         bands = len(self.hertz)
-        decibels = _curve(random, ripple, random.integers(4, 14), bands) + slope * np.linspace(-0.3, 0.7, bands)
+        decibels = _curve(random, ripple, int(random.integers(4, 14)), bands) + slope * np.linspace(-0.3, 0.7, bands)
         return (10 ** (decibels / 10)).astype(np.float32)
 
     def _add(self, first: NDArray, second: NDArray, random: Generator) -> NDArray[np.float32]:

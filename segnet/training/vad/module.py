@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import torch
 from torch import Tensor
@@ -15,8 +15,9 @@ from segnet.inference import Segmenter, load
 from segnet.io.files import PathLike
 from segnet.methods.base import Curves
 from segnet.methods.vad import VadMethod
-from segnet.models.vad import CausalConvolution, History, VadNetwork
+from segnet.models.vad import History, VadNetwork
 from segnet.models.weights import Weights, load_weights
+from segnet.training.audio import AudioStore
 from segnet.training.module import DetectorModule, augmentation_of
 from segnet.training.run import check_positive
 from segnet.training.scenes import Batch, Example
@@ -26,7 +27,7 @@ from segnet.training.tcn.optimiser import Together, warm_then_linear
 from segnet.training.vad.examples import speech_in, split_examples
 from segnet.training.vad.mixtures import Mixtures
 
-THRESHOLD = 0.0
+THRESHOLD = -0.3
 """It is not chosen on validation data, which seldom has enough noise to show the cost of a low one."""
 MOST_COPIES = 8
 """A small corpus gives at most so many times its own length in clips."""
@@ -65,12 +66,13 @@ class VadModule(DetectorModule):
         # Names are kept as strings, so that a checkpoint opens with no unpickling.
         weights, teacher = weights and os.fspath(weights), teacher and os.fspath(teacher)
         self.save_hyperparameters()
-        self.start = start = load_weights(weights, "vad") if weights else None
+        self.start = start = load_weights(str(weights), "vad") if weights else None
         self.config = start.config if start else {"network": self.usual_settings()["network"] | (network or {})}
         self.network = start.build(VadNetwork, "network").train() if start else VadNetwork(**self.config["network"])
         self.thresholds = {"speech": [start.decoding["thresholds"]["speech"] if start else THRESHOLD]}
         self.steps, self.learning_rate = steps, learning_rate or (1e-3 if start else 8e-3)
         self.weight_decay, self.clip_seconds = weight_decay, 3600 * clip_hours
+        self.store = AudioStore()
 
     def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
         """Return the logits of speech for waveforms (batch, samples) at 16 kHz, and each item's count of frames."""
@@ -81,7 +83,7 @@ class VadModule(DetectorModule):
         return [
             each
             for split in splits
-            for each in split_examples(split, teacher, self.clip_seconds * split.share / shares)
+            for each in split_examples(split, teacher, self.clip_seconds * split.share / shares, self.store)
         ]
 
     def _teacher(self) -> Segmenter | None:
@@ -103,10 +105,11 @@ class VadModule(DetectorModule):
 
     def batches(self, examples: list[Example], augment: dict[str, Any], batch_seconds: Seconds, seed: int) -> Mixtures:
         seconds = min(self.clip_seconds, MOST_COPIES * sum(example.duration for example in examples))
-        return Mixtures(self.network, examples, augmentation_of(augment), seconds, batch_seconds, seed)
+        store, self.store = self.store, AudioStore()  # the waveforms are not needed once the clips are made
+        return Mixtures(self.network, examples, augmentation_of(augment), seconds, batch_seconds, seed, store)
 
     def configure_optimizers(self) -> Any:
-        matrices = [module.weight for module in self.modules() if isinstance(module, CausalConvolution)]
+        matrices = [self.network.stem.weight, *(cast(Tensor, layer.weight) for layer in self.network.layers)]
         others = [each for each in self.parameters() if not any(each is matrix for matrix in matrices)]
         return Together(
             Muon(matrices, self.learning_rate, self.weight_decay),
