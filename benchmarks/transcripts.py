@@ -89,6 +89,11 @@ def words_of(annotation: Annotation) -> list[Interval]:
     return sorted((word for tier in tiers for word in tier), key=lambda word: word.start)
 
 
+def _in_place(truth: Tier, words: Sequence[Interval]) -> bool:
+    """Only starts are scored, so the words of two speakers may overlap."""
+    return holds(truth, Tier("words", (replace(word, end=word.start) for word in words)))
+
+
 def forms(segmenter: Segmenter, files: Sequence[Sequence[Example]], path: Path) -> Rows:
     exact, held = dict.fromkeys(FORMS, 0), dict.fromkeys(FORMS, 0)
     for sentences in files:
@@ -98,7 +103,7 @@ def forms(segmenter: Segmenter, files: Sequence[Sequence[Example]], path: Path) 
             path.write_text(write(turns), "utf-8")
             words = words_of(segmenter(tracks.sum(axis=0), RATE, transcript=path))
             exact[name] += [word.label for word in words] == truth.labels
-            held[name] += holds(truth, words)
+            held[name] += _in_place(truth, words)
     return ((name, f"{exact[name]} of {len(files)}", f"{held[name]} of {len(files)}") for name in FORMS)
 
 
@@ -135,7 +140,10 @@ def channels(segmenter: Segmenter, files: Sequence[Sequence[Example]], path: Pat
                 ]
                 said, marked = (frames(tier, audio.shape[1] * 100 // RATE) for tier in (truth, speech[way]))
                 counts[way] += 2 * (said & marked).sum(), said.sum() + marked.sum()
-    yield "% of words within 100 ms: channels mixed; own channel", *(percent(np.mean(each)) for each in placed.values())
+    yield (
+        "% of words within 100 ms: channels mixed; own channel",
+        *(percent(sum(each) / len(each)) for each in placed.values()),
+    )
     yield "Frame F1 of own speech: one channel alone; `channel=each`", *(percent(a / b) for a, b in counts.values())
 
 
@@ -145,7 +153,7 @@ def meeting(segmenter: Segmenter, folder: Path) -> Iterator[tuple[object, ...]]:
     for tier in turns.interval_tiers:
         words = result[f"{tier.name} - words"]
         inside = [any(t.start - TURN_SLACK <= (w.start + w.end) / 2 <= t.end + TURN_SLACK for t in tier) for w in words]
-        yield tier.name, len(words), percent(np.mean(inside))
+        yield tier.name, len(words), percent(sum(inside) / max(len(inside), 1))
     yield "Left out", len(result.unsaid_words), ""
 
 

@@ -102,7 +102,7 @@ def infer(
         raise SegnetError(f"tier={tier}: {choice} writes no such tier; {suggest(tier, built.tiers)}")
     if (dictionary or language) and not transcripts:
         raise SegnetError("dictionary= and language= are for aligning words; also give transcripts=")
-    text_keys = {"transcript_tier": transcript_tier, "spelling": spelling, "stress": stress}
+    text_keys: dict[str, object] = {"transcript_tier": transcript_tier, "spelling": spelling, "stress": stress}
     text_keys |= {"speaker_channels": speaker_channels}
     if not transcripts and (given := [key for key, value in text_keys.items() if value]):
         raise SegnetError(f"{given[0]}= is for aligning words; also give transcripts=")
@@ -113,7 +113,12 @@ def infer(
     whole_number("line_length", line_length, least=10)
 
     # The keys, besides the method's, whose change makes a result out of date.
-    decisive = {"format": format, "channel": channel, "precision": precision, "dictionary": dictionary}
+    decisive: dict[str, object] = {
+        "format": format,
+        "channel": channel,
+        "precision": precision,
+        "dictionary": dictionary,
+    }
     decisive |= {"language": language, "tier": tier, "inventory": inventory, "encoding": encoding}
     added = text_keys | {"mark_doubts": mark_doubts, "line_length": format.lower() in subtitles.FORMATS and line_length}
     decisive |= {key: value for key, value in added.items() if value}  # unset, they leave older results up to date
