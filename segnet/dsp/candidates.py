@@ -120,7 +120,8 @@ class CandidateFeatures(nn.Module):
                 [own[:, -1:], _take(entropy, at), _take(self.rate_of_rise(entropy, frames)[0], at)], dim=1
             )
         else:
-            others = _interpolate(*self.change(waveforms, lengths), at.to(logs.dtype) * self.frame_hop / MelChange.hop)
+            changes, steps = self.change(waveforms, lengths)
+            others = _interpolate(changes, steps, at.to(logs.dtype) * self.frame_hop / MelChange.hop)
         measures = _take(torch.stack([(kl + 1e-6).log(), flatness], dim=1), at)
         inputs = [own[:, :-1], others[:, :1], rises, measures, others[:, 1:]]
         if self.stretch is None:

@@ -109,7 +109,7 @@ def _trainer(arguments: dict[str, Any]) -> lightning.Trainer:
     elif "SLURM_NTASKS" in os.environ and "TORCHELASTIC_RUN_ID" not in os.environ:
         arguments = {"plugins": [LightningEnvironment()]} | arguments
         if "LOCAL_RANK" not in os.environ:
-            rank_zero_only.rank = 0  # it was read from SLURM_PROCID
+            rank_zero_only.rank = 0  # type: ignore[attr-defined]  # it was read from SLURM_PROCID
     try:
         return lightning.Trainer(**arguments)
     except (MisconfigurationException, TypeError, ValueError) as error:

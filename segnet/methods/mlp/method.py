@@ -61,7 +61,8 @@ class MlpMethod(Method):
 
     def decode(self, curves: Curves, duration: Seconds) -> Annotation:
         settings = self.threshold, self.kind_weight, self.haste, self.duration_costs, self.averaging
-        return Annotation((find_phones(*self._candidates(curves), duration, *settings),), duration)
+        times, posteriors = self._candidates(curves)
+        return Annotation((find_phones(times, posteriors, duration, *settings),), duration)
 
     def refine(self, curves: Curves, duration: Seconds, phones: Tier, inventory: Inventory) -> Annotation:
         return Annotation((self.refiner(phones, inventory, *self._candidates(curves), duration),), duration)

@@ -64,7 +64,7 @@ class MlpModule(DetectorModule):
     ) -> None:
         super().__init__()
         check_positive(hidden=hidden)
-        weights = weights and os.fspath(weights)  # a string, so that a checkpoint opens with no unpickling
+        weights = os.fspath(weights) if weights else None  # a string, so that a checkpoint opens with no unpickling
         self.save_hyperparameters()
         start = load_weights(weights, "mlp") if weights else None
         self.preset = method or (start.preset if start else "mlp")

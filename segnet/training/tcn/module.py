@@ -71,7 +71,7 @@ class TcnModule(DetectorModule):
         super().__init__()
         check_positive(steps=steps)
         # Names are kept as strings, so that a checkpoint opens with no unpickling.
-        weights = weights and os.fspath(weights)
+        weights = os.fspath(weights) if weights else None
         teacher = [os.fspath(each) for each in ([teacher] if isinstance(teacher, str | os.PathLike) else teacher or ())]
         self.save_hyperparameters()
         self.start = load_weights(weights) if weights else None
