@@ -7,27 +7,37 @@ from segnet.compiled import vectorised
 
 
 @vectorised
-def crossings_and_energies(frames: NDArray, emphasis: NDArray, lags: NDArray) -> NDArray:
-    """Do as `ZeroCrossingRate`, then a square `ShortTimeEnergy` for each lag: (frames, width) to (1 + lags, frames).
+def crossings_and_energies(
+    waveforms: NDArray, lengths: NDArray, width: int, hop: int, emphasis: NDArray, lags: NDArray
+) -> NDArray:
+    """Do as `ZeroCrossingRate`, then a square `ShortTimeEnergy` for each lag, giving (batch, 1 + lags, frames).
 
-    `emphasis` is a scalar of the frames' type, which keeps all the arithmetic in that type.
+    The frames and the ends are those of `measure_frames`. `emphasis` is a scalar of the waveforms' type, which keeps
+    all the arithmetic in that type.
     """
-    count, width = frames.shape
-    measures = np.empty((1 + len(lags), count), frames.dtype)
-    zero = frames.dtype.type(0)
-    for index in range(count):
-        frame, total = frames[index], zero
-        for n in range(width):
-            total += frame[n]
-        mean, changes, later = frames.dtype.type(total / width), np.int32(0), frame[1:]
-        for n in range(width - 1):
-            changes += np.int32((frame[n] > mean) ^ (later[n] > mean)) + np.int32((frame[n] < mean) ^ (later[n] < mean))
-        measures[0, index] = changes / (2 * (width - 1))
-        for row in range(len(lags)):
-            later, total, squares = frame[lags[row] :], zero, zero
-            for n in range(len(later)):
-                sample = (later[n] - mean) - emphasis * (frame[n] - mean)
-                total += sample
-                squares += sample * sample
-            measures[1 + row, index] = max(squares / len(later) - (total / len(later)) ** 2, 0)
+    measures = np.zeros((len(waveforms), 1 + len(lags), (waveforms.shape[1] + hop - 1) // hop), waveforms.dtype)
+    zero, first = waveforms.dtype.type(0), (width // 2 + hop - 1) // hop
+    for item, length in enumerate(lengths):
+        own, last = measures[item], (length - width + width // 2) // hop
+        if last < first:
+            continue
+        for index in range(first, last + 1):
+            frame, total = waveforms[item, index * hop - width // 2 :][:width], zero
+            for n in range(width):
+                total += frame[n]
+            mean, changes, later = waveforms.dtype.type(total / width), np.int32(0), frame[1:]
+            for n in range(width - 1):
+                above, below = (frame[n] > mean) ^ (later[n] > mean), (frame[n] < mean) ^ (later[n] < mean)
+                changes += np.int32(above) + np.int32(below)
+            own[0, index] = changes / (2 * (width - 1))
+            for row in range(len(lags)):
+                later, total, squares = frame[lags[row] :], zero, zero
+                for n in range(len(later)):
+                    sample = (later[n] - mean) - emphasis * (frame[n] - mean)
+                    total += sample
+                    squares += sample * sample
+                own[1 + row, index] = max(squares / len(later) - (total / len(later)) ** 2, 0)
+        for measure in own:
+            measure[:first] = measure[first]
+            measure[last + 1 : (length + hop - 1) // hop] = measure[last]
     return measures

@@ -1,6 +1,5 @@
 """Silence, voiced and unvoiced speech from short-time energy and the zero-crossing rate."""
 
-from bisect import bisect_left, bisect_right
 from collections.abc import Sequence
 from typing import Any, cast
 
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 from torch import Tensor, nn
 
 from segnet.annotation import Annotation, Interval, Seconds, Tier
+from segnet.dsp.frames import frame_count
 from segnet.dsp.fused import crossings_and_energies
 from segnet.dsp.noise import FAINTEST, amplitude
 from segnet.dsp.short_time import ShortTimeEnergy, ZeroCrossingRate, measure_frames
@@ -68,16 +68,17 @@ class EnergyZcr(SpeechMethod):
         self.context += voicing_smoothing + shared["noise_window"]
 
     def measure(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
+        first, *_ = energies = cast(list[ShortTimeEnergy], list(self.energies))
+        if first.kind == "square" and suits_compiled(waveforms):
+            samples, lags = waveforms.detach().contiguous().numpy(), np.array([each.lag for each in energies])
+            emphasis, lags = samples.dtype.type(first.emphasis), lags * bool(first.emphasis)
+            measures = crossings_and_energies(samples, lengths.numpy(), self.width, self.hop, emphasis, lags)
+            return torch.from_numpy(measures), frame_count(lengths, self.hop)
         return measure_frames(waveforms, lengths, self.width, self.hop, self._measure_frames)
 
     def _measure_frames(self, frames: Tensor) -> Tensor:
-        first, *_ = parts = cast(list[ShortTimeEnergy], list(self.energies))
-        if first.kind == "square" and suits_compiled(frames):
-            lags = np.array([part.lag if first.emphasis else 0 for part in parts])
-            rows = frames.flatten(0, 1).detach().contiguous().numpy()
-            measures = crossings_and_energies(rows, rows.dtype.type(first.emphasis), lags)
-            return torch.from_numpy(measures).unflatten(1, frames.shape[:2]).transpose(0, 1)
-        return torch.stack([part.measure(frames) for part in (self.crossings, *parts)], dim=1)
+        parts: list[Any] = [self.crossings, *self.energies]
+        return torch.stack([part.measure(frames) for part in parts], dim=1)
 
     def judge(self, measures: Tensor, lengths: Tensor) -> dict[str, Tensor]:
         crossings, powers = measures[:, 0] * self.sample_rate, measures[:, 1:]
@@ -116,14 +117,12 @@ class EnergyZcr(SpeechMethod):
     def _voicing(self, curves: Curves, speech: Tier) -> Tier:
         kinds = (curves["level"] > curves["lower"]) * (1 + (curves["crossings"] > self.crossing_threshold(curves)))
         changes = np.flatnonzero(kinds[1:] != kinds[:-1]) + 1
-        times = [0.0, *self.time(changes - 0.5).tolist(), np.inf]
-        labels = kinds[:1].tolist() + kinds[changes].tolist()
-        intervals = []
-        for span in speech:
-            for index in range(bisect_right(times, span.start) - 1, bisect_left(times, span.end)):
-                if label := VOICING[labels[index]]:
-                    intervals.append(Interval(max(times[index], span.start), min(times[index + 1], span.end), label))
-        return Tier("voicing", intervals)
+        times, edges = self.time(changes - 0.5), np.array(speech.edges)
+        cuts = np.sort(np.concatenate([times, edges]))
+        labels = kinds[np.append(0, changes)[times.searchsorted(cuts[:-1], "right")]]
+        (kept,) = (labels * (edges.searchsorted(cuts[:-1], "right") % 2) * (cuts[1:] > cuts[:-1])).nonzero()
+        names = map(VOICING.__getitem__, labels[kept].tolist())
+        return Tier("voicing", map(Interval, cuts[kept].tolist(), cuts[kept + 1].tolist(), names))
 
     def panels(self, curves: Curves) -> Curves:
         crossings = np.stack([curves["crossings"], self.crossing_threshold(curves)])
