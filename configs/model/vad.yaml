@@ -23,5 +23,6 @@ augment:  # how often each change is made, from 0 to 1
   gain: 0.1
   no_speech: 0.18
   noise_folder: null  # recordings of noise and music, to add to the synthetic ones
+  drawn_out: 0.12  # a vowel is lengthened, or is used alone as a filler
   slow: 0.1  # the loud parts of an utterance are lengthened
   quiet: 0.15  # an utterance is quieter than the others in its mixture

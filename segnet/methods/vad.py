@@ -14,7 +14,7 @@ from segnet.methods.speech import SpeechDetector
 from segnet.models.vad import VadNetwork
 from segnet.models.weights import Weights, load_weights
 
-HYSTERESIS = 3.3
+HYSTERESIS = 3.0
 """Speech must somewhere pass its threshold by so many nats."""
 
 

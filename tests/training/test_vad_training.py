@@ -25,7 +25,7 @@ def mixtures(**augment):
 
 
 def test_targets_follow_the_sound_at_any_speed():
-    batch = mixtures(speed=0.2, slow=0.5)[0]
+    batch = mixtures(speed=0.2, slow=0.5, drawn_out=0.3)[0]
     level, speech = batch["powers"].mean(-1).log10().clamp(min=-12), batch["speech"] == 1
     loud = level > level.amax(1, keepdim=True) - 2.5
     assert 0.3 < speech.float().mean() < 0.9

@@ -94,11 +94,25 @@ class Mixtures(Dataset):
 
     def _pace(self, start: int, stop: int, random: Generator) -> NDArray[np.intp]:
         """List the frames of a clip of speech. At times its loud frames, which are mostly vowels, are repeated."""
+        if random.random() < self.augmentation.drawn_out:
+            return self._draw_out(start, stop, random)
         if random.random() >= self.augmentation.slow:
             return np.arange(start, stop)
         level = self.speech.powers[start:stop].mean(1)
         repeats = 1 + (level > level.mean()) * random.uniform(0.3, 2.5)
         return start + np.searchsorted(repeats.cumsum(), np.arange(int(repeats.sum())), side="right")
+
+    def _draw_out(self, start: int, stop: int, random: Generator) -> NDArray[np.intp]:
+        """Hold one vowel for 0.2 to 0.7 s. Half of the time it is used alone, as a filler."""
+        level = self.speech.powers[start:stop, : len(self.hertz) // 2].mean(1) * self.speech.targets[start:stop]
+        steady = np.minimum(np.minimum(level[:-2], level[1:-1]), level[2:]).astype(np.float64)
+        if not steady.any():
+            return np.arange(start, stop)
+        middle = start + 1 + random.choice(len(steady), p=steady / steady.sum())
+        held = np.sort(middle + random.integers(-1, 2, random.integers(10, 35)))
+        if random.random() < 0.5:
+            return np.r_[held, np.zeros(random.integers(5, 30), np.intp)]
+        return np.r_[max(start, middle - 100) : middle - 1, held, middle + 2 : stop]
 
     def _noise(self, random: Generator) -> NDArray[np.float32]:
         """Return one noise, or at times two at once. Each is altered enough that a few recordings stand for many."""
