@@ -6,6 +6,7 @@ frames).
 
 from segnet.dsp.candidates import CandidateFeatures, CandidatePicker
 from segnet.dsp.cepstra import Cepstra
+from segnet.dsp.change import MelChange
 from segnet.dsp.density import SpectralDensity
 from segnet.dsp.envelopes import BandEnvelopes
 from segnet.dsp.filters import MedianFilter, PreEmphasis
@@ -31,6 +32,7 @@ __all__ = [
     "LevelEnvelopes",
     "LocalLogNorm",
     "MedianFilter",
+    "MelChange",
     "MelPower",
     "MinimumPhaseDelay",
     "NoiseFloor",
