@@ -28,6 +28,7 @@ def readings(text, **keys):
         ("a $5 bill", "a five dollars bill|a five dollar bill"),
         ("Henry II's", "henry the second's"),
         ("-5°C", "minus five degrees celsius|negative five degrees"),
+        ("a 6-ft pole", "a six foot pole"),
         ("1 km", "one kilometer"),
         ("60mph", "sixty miles per hour|sixty miles an hour"),
         ("March 3", "march third|march the third|march three"),

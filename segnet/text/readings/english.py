@@ -156,6 +156,8 @@ def _after_money(match: Match) -> list[str]:
 def _unit(match: Match) -> list[str]:
     written, amount = match[0].replace(" ", "").lower(), re.findall(r"[\d.]+", match.string[: match.start()])[-1]
     forms = [_counted(name, amount, match) for name in _UNITS.get(written, ())]
+    if match.string[match.start() - 1] == "-":  # as in `a 6-ft pole`
+        forms = [each[::-1] for each in forms]
     scales = _SCALES.get(written, []) if written not in ("mm", "t") else []
     names = [each[0] for each in forms] + [each[-1] for each in forms]
     spelt = [" ".join(written)] if written.isalpha() else []
