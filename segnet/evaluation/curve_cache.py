@@ -12,7 +12,7 @@ import numpy as np
 from segnet.annotation import Annotation
 from segnet.inference import Segmenter
 from segnet.io import Recording, fingerprint
-from segnet.io.cache import cached, digest
+from segnet.io.cache import cached
 from segnet.io.files import naming
 
 _DURATION = "_duration"
@@ -31,7 +31,7 @@ class CachingSegmenter:
         shaping = {key: value for key, value in settings.items() if key not in method.decoder_keys}
         code = Path(inspect.getfile(type(method)))
         tensors = (tensor.cpu().numpy() for tensor in method.state_dict().values())
-        self._key = digest([version, fingerprint(shaping, code), *tensors])
+        self._key = fingerprint(version, shaping, code, *tensors)
 
     def __call__(self, recording: Recording) -> Annotation:
         with naming(recording.path):

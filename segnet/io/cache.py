@@ -1,10 +1,9 @@
-"""Arrays that are slow to compute, kept on disk under a digest of all that they depend on.
+"""Arrays that are slow to compute, kept on disk under the fingerprint of all that they depend on.
 
 The folder is `$SEGNET_CACHE`, or else `segnet` in the user's cache folder. Deleting it loses only time.
 Beyond `$SEGNET_CACHE_GB` gigabytes, the entries that were used longest ago are removed.
 """
 
-import hashlib
 import os
 import zipfile
 from collections.abc import Callable, Iterable
@@ -15,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from segnet.errors import SegnetError
-from segnet.io import atomic_write
+from segnet.io import atomic_write, fingerprint
 
 USUAL_GIGABYTES = 10
 SPARE = 0.05
@@ -32,20 +31,9 @@ def cache_folder() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "segnet"
 
 
-def digest(parts: Iterable[object]) -> str:
-    """Return a name for some arrays, by their content, and other values, by their `repr`."""
-    hasher = hashlib.sha256()
-    for part in parts:
-        if isinstance(part, np.ndarray):
-            hasher.update(np.ascontiguousarray(part).data)
-            part = (part.shape, part.dtype)
-        hasher.update(repr(part).encode() + b"\0")
-    return hasher.hexdigest()
-
-
 def cached(key_parts: Iterable[object], compute: Callable[[], dict[str, NDArray]]) -> dict[str, NDArray]:
     """Return what `compute` gave for these key parts before, or call it. A cache that cannot be used is passed over."""
-    path = cache_folder() / f"{digest(key_parts)}.npz"
+    path = cache_folder() / f"{fingerprint(*key_parts)}.npz"
     with suppress(OSError, ValueError, EOFError, zipfile.BadZipFile), np.load(path) as stored:
         arrays = dict(stored)
         with suppress(OSError):

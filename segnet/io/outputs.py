@@ -15,6 +15,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import BinaryIO
 
+import numpy as np
+
 from segnet.errors import SegnetError
 from segnet.io.files import PathLike, as_path, atomic_write, naming, short_name, state_of
 from segnet.io.limits import MEGABYTE
@@ -26,7 +28,7 @@ _MAX_HASHED_BYTES = 16 * MEGABYTE
 
 
 def fingerprint(*sources: object) -> str:
-    """Sum up what a result is made from: settings as JSON would hold them, recordings, and files given as `Path`.
+    """Sum up what a result is made from: settings as JSON would hold them, arrays, recordings, and `Path`s of files.
 
     A small file counts by its content, and a large one by its size and the time of its last change.
     """
@@ -115,6 +117,8 @@ def _digest(file: BinaryIO) -> str:
 def _describe(source: object) -> object:
     if isinstance(source, Recording):
         return [source.path, source.start, source.end, source.channel]
+    if isinstance(source, np.ndarray):
+        return [hashlib.sha256(np.ascontiguousarray(source).data).hexdigest(), source.shape, source.dtype.str]
     if not isinstance(source, Path):
         raise TypeError(f"cannot take the fingerprint of a {type(source).__name__}")
     try:

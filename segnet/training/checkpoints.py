@@ -1,10 +1,10 @@
 """The name of a run's checkpoint, by which a stopped run finds it again."""
 
+import hashlib
 from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
-from segnet.io.cache import digest
 from segnet.training.run import Run
 
 # A name is a digest of these fields alone, written as version 0.1 wrote them. So a new field changes no name.
@@ -26,13 +26,10 @@ _FIRST_KEYS = """
 """The keys that the models of version 0.1 had."""
 
 
-class _Text(str):
-    __repr__ = str.__str__
-
-
 def checkpoint_folder(run: Run, settings: object) -> Path:
     """Return the folder that belongs to a run's data and a recipe's `settings`."""
-    return run.out / f"checkpoint-{digest([_Text(_written(run.sources)), run.seed, run.weights, settings])[:12]}"
+    text = f"{_written(run.sources)}\0{run.seed!r}\0{run.weights!r}\0{settings!r}\0"
+    return run.out / f"checkpoint-{hashlib.sha256(text.encode()).hexdigest()[:12]}"
 
 
 def settings_to_resume(run: Run, settings: dict[str, Any]) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import os
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from segnet.errors import SegnetError
@@ -117,3 +118,9 @@ def test_a_fingerprint_follows_content_segments_and_settings(tmp_path):
     assert fingerprint(Recording("a", path, start=1), {"a": 1, "b": 2}) != first
     path.write_bytes(b"two")
     assert fingerprint(recording, {"a": 1, "b": 2}) != first
+
+
+def test_an_array_counts_by_its_values_shape_and_type():
+    zeros = np.zeros((2, 3), np.float32)
+    others = [zeros + 1, zeros.reshape(3, 2), zeros.astype(np.int32)]
+    assert len({fingerprint(each) for each in (zeros, np.asfortranarray(zeros), *others)}) == 4

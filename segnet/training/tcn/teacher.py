@@ -11,8 +11,8 @@ from segnet.align.graph import UNKNOWN
 from segnet.annotation import Annotation, Tier
 from segnet.errors import SegnetError
 from segnet.inference import Segmenter
-from segnet.io import Recording, read_audio
-from segnet.io.cache import cached, digest
+from segnet.io import Recording, fingerprint, read_audio
+from segnet.io.cache import cached
 from segnet.methods.base import Curves
 from segnet.methods.registry import build_method
 from segnet.methods.tcn.method import TcnMethod
@@ -45,7 +45,7 @@ class Teacher:
             elif missing := self.method.thresholds.keys() - method.thresholds.keys():
                 raise SegnetError(f"teacher={name}: has no {min(missing)} head, which the first teacher has")
             self.segmenters.append(Segmenter(method, device=device))
-            self.keys.append(digest(tensor.numpy() for tensor in method.weights.tensors.values()))
+            self.keys.append(fingerprint(*(tensor.numpy() for tensor in method.weights.tensors.values())))
 
     def listen(self, recording: Recording) -> "Lesson":
         """Return what the teacher makes of one recording."""
