@@ -4,7 +4,7 @@
 #
 #   segnet train corpus=demo out=run
 #   segnet train model=mlp corpus=timit corpus.root=DIR out=run
-#   segnet train weights=tcn corpus=textgrid corpus.root=DIR out=run      # fine-tune
+#   segnet train weights=open corpus=textgrid corpus.root=DIR out=run     # fine-tune
 #   segnet train model=pipeline corpus=transcribed corpus.root=DIR out=run  # from text, with no times
 #   segnet train -m sweep=mlp corpus=timit corpus.root=DIR out=runs
 defaults:
