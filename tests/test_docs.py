@@ -1,3 +1,4 @@
+import json
 import re
 import shlex
 import shutil
@@ -8,6 +9,7 @@ import soundfile
 
 import segnet
 from scripts import api_page
+from segnet import Annotation, Interval, Tier
 from segnet.cli import main
 from segnet.corpora import DEMO_ROOT
 
@@ -50,6 +52,38 @@ def test_the_commands_and_code_of_the_readme_run(tmp_path, monkeypatch):
         exec(example, names)
     assert segnet.io.read_labels("out/talk.TextGrid")["phones"].labels == names["annotation"]["phones"].labels
     assert all(Path(path).exists() for path in ("scores/report.html", "mine/awb/demo_00.TextGrid", "talk.png"))
+
+
+def test_the_tutorial_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    samples, rate = soundfile.read(DEMO_ROOT / "awb/demo_00.flac")
+    text, duration = (DEMO_ROOT / "awb/demo_00.txt").read_text().strip(), len(samples) / rate
+    transcript = Annotation((Tier("utterance", [Interval(0, duration, text)]),), duration)
+    for name in ("recordings/interview", "field/story"):
+        Path(name).parent.mkdir()
+        soundfile.write(f"{name}.wav", samples, rate)
+    segnet.io.write_labels(transcript, "field/story.eaf")
+    Path("recordings/interview.srt").write_text(f"1\n00:00:00,000 --> 00:00:03,000\n<i>{text}</i>\n")
+    for line in "".join(blocks("docs/tutorial.md", "sh")).splitlines():
+        _, *words = shlex.split(line)
+        if words[0] == "validate":  # The reader has now saved some parts from Praat.
+            for folder in ("corrected/anna", "corrected/ben", "test/carla"):
+                Path(folder).mkdir(parents=True)
+                shutil.copy("recordings/interview.wav", f"{folder}/1.wav")
+                shutil.copy("aligned/interview.TextGrid", f"{folder}/1.TextGrid")
+        assert main(words + ["model.steps=2"] * (words[0] == "train")) == 0, line
+    assert text in Path("subtitles/interview.srt").read_text().replace("\n", " ")
+    for path in ("for_elan/story.eaf", "for_praat/story.TextGrid"):
+        assert list(segnet.io.read_labels(path))[:4] == ["utterance", "words", "syllables", "phones"]
+    assert json.loads(Path("scores/metrics.json").read_text())["systems"]["before"]["phones"]["within_20ms"] > 0.9
+    assert Path("tables/interview.csv").exists()
+
+
+def test_the_commands_for_users_of_other_tools_have_valid_keys():
+    commands = re.findall(r"(?:^|`)segnet ([a-z]+ \S+=[^`\n]+)", (ROOT / "docs/switching.md").read_text("utf-8"), re.M)
+    assert commands
+    for command in commands:
+        assert main([*shlex.split(command), "--config"]) == 0, command
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
