@@ -43,6 +43,18 @@ class LabelFolder:
         parts = [io.read_labels(path, encoding=self._encoding) for path in paths]
         return Annotation(tuple(tier for part in parts for tier in part.tiers), max(part.duration for part in parts))
 
+    def read_speakers(self, key: str, tier: str | None = None) -> dict[str, Annotation]:
+        """Read each speaker's tiers, such as `Anna - phones`. With one speaker or a `tier`, the name is empty."""
+        labels = self.read_as_written(key)
+        speakers: dict[str, dict[str, Tier]] = {}
+        for each in labels.interval_tiers:
+            speaker, _, kind = each.name.rpartition(" - ")
+            if kind in KINDS and each:
+                speakers.setdefault(speaker, {}).setdefault(kind, Tier(kind, io.find_tier(labels, kind, each.name)))
+        if tier is not None or len(speakers) < 2 or "" in speakers:
+            return {"": self.read(key, tier)}
+        return {name: Annotation(tuple(tiers.values()), labels.duration) for name, tiers in speakers.items()}
+
     def read_tier(self, key: str, kind: str, name: str | None = None) -> Annotation:
         """Read one tier as that of a kind: the one called `name`, else that of the kind, else the file's only one."""
         path = self._paths_of(key).get(kind, self.paths[key])

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from segnet import io
 from segnet.annotation import Annotation
@@ -16,6 +16,8 @@ from segnet.reporting import Failures, Progress, count, log, stage
 
 if TYPE_CHECKING:
     from segnet.inference import Segmenter
+
+T = TypeVar("T")
 
 
 class MethodKeys:
@@ -79,8 +81,8 @@ class Labelled:
         return cls(recordings, None, method)
 
     def each(
-        self, read: Callable[[LabelFolder, str], Annotation], failures: Failures, progress: Progress | None
-    ) -> Iterator[tuple[io.Recording, Annotation]]:
+        self, read: Callable[[LabelFolder, str], T], failures: Failures, progress: Progress | None
+    ) -> Iterator[tuple[io.Recording, T | Annotation]]:
         """Give each recording with its tiers. `read(folder, key)` reads those of a label file."""
         folder = self.folder
         label = (lambda recording: read(folder, recording.key)) if folder else self.method.segmenter

@@ -1,6 +1,6 @@
 """`stats`: how fast each recording is spoken. Rates, pauses and durations, from its tiers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
@@ -8,7 +8,7 @@ from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
 from segnet import io
-from segnet.annotation import Annotation, Seconds, Tier
+from segnet.annotation import Annotation, Interval, Seconds, Tier
 from segnet.corpora.label_folder import LabelFolder
 from segnet.corpora.labelled import Labelled, MethodKeys, list_recordings
 from segnet.evaluation.breakdown import durations_by_manner
@@ -31,6 +31,7 @@ _UNITS = {"words": "mean_word", "syllables": "mean_syllable", "phones": "mean_ph
 class StatsResult:
     """The table of `stats`. Each of the `rows` is a dict with the key "file", and a number or None for each column.
 
+    If a file has tiers for several speakers, each speaker has a row, and all rows have the key "speaker".
     `pandas.DataFrame(result.rows)` makes a data frame of it.
     """
 
@@ -70,27 +71,39 @@ def stats(
     if path:
         outputs.check(path)
     labeller = MethodKeys(method, device, weights=weights, convention=convention, sensitivity=sensitivity)
-    annotations = {}
+    files: dict[str, dict[str, Annotation]] = {}
     if labels is None and not labeller.is_named and (folder := _labels_alone(source, encoding)):
         for key, file in folder.paths.items():
             with failures.catch(file):
-                annotations[key] = folder.read(key, tier)
+                files[key] = folder.read_speakers(key, tier)
     else:
         recordings = list_recordings(source, encoding, failures)
         labelled = Labelled.find(source, recordings, labels, labeller, encoding, failures)
-        for recording, annotation in labelled.each(lambda folder, key: folder.read(key, tier), failures, progress):
+        for recording, found in labelled.each(lambda folder, key: folder.read_speakers(key, tier), failures, progress):
             with failures.catch(recording.path):
-                annotations[recording.key] = replace(annotation, duration=io.audio_info(recording).duration)
+                speakers = {"": found} if isinstance(found, Annotation) else found
+                duration = io.audio_info(recording).duration
+                files[recording.key] = {name: replace(each, duration=duration) for name, each in speakers.items()}
 
-    phones, result = phone_inventory(inventory, annotations.values(), source), StatsResult([])
-    for key, annotation in annotations.items():
-        row = speech_statistics(with_syllables(annotation, phones, None) if phones else annotation, min_pause, phones)
-        result.rows.append({"file": key} | {name: value and round(value, 4) for name, value in row.items()})
+    phones = phone_inventory(inventory, [each for speakers in files.values() for each in speakers.values()], source)
+    result = StatsResult(list(_rows(files, min_pause, phones)))
     if path and result.rows:
         with outputs.write(path) as table:
             table.write(result.csv().encode(errors="replace"))
         log.info(f"wrote {count(len(result.rows), 'row')} to {path}")
     return failures.finish(result)
+
+
+def _rows(
+    files: dict[str, dict[str, Annotation]], min_pause: Seconds, phones: Inventory | None
+) -> Iterator[dict[str, Any]]:
+    has_speakers = any(len(speakers) > 1 for speakers in files.values())
+    for key, speakers in files.items():
+        for speaker, own in speakers.items():
+            others = [turn for each in speakers.values() if each is not own for turn in speech_of(each, 0.0) or ()]
+            row = speech_statistics(with_syllables(own, phones, None) if phones else own, min_pause, phones, others)
+            names = {"file": key, "speaker": speaker} if has_speakers else {"file": key}
+            yield names | {name: value and round(value, 4) for name, value in row.items()}
 
 
 def _labels_alone(source: Path, encoding: str | None) -> LabelFolder | None:
@@ -103,17 +116,19 @@ def _labels_alone(source: Path, encoding: str | None) -> LabelFolder | None:
 
 
 def speech_statistics(
-    annotation: Annotation, min_pause: Seconds, inventory: Inventory | None
+    annotation: Annotation, min_pause: Seconds, inventory: Inventory | None, others: Sequence[Interval] = ()
 ) -> dict[str, float | None]:
     """Measure one recording, in seconds and in syllables a second. What its tiers do not show is None.
 
     Speaking time runs from the first speech to the last, and a pause is a gap in it of at least `min_pause`. The speech
-    rate counts the pauses' time, and the articulation rate does not.
+    rate counts the pauses' time, and the articulation rate does not. A gap in which `others` speak is neither a pause
+    nor speaking time.
     """
     speech = speech_of(annotation, min_pause) or Tier("speech")
-    pauses = [after.start - before.end for before, after in pairwise(speech)]
-    speaking = speech[-1].end - speech[0].start if speech else 0.0
-    phonation = speaking - sum(pauses)
+    gaps = [(before.end, after.start) for before, after in pairwise(speech)]
+    pauses = [end - start for start, end in gaps if not any(start < each.end and each.start < end for each in others)]
+    phonation = sum((each.duration for each in speech), 0.0)
+    speaking = phonation + sum(pauses)
     units = {kind: spoken(annotation[kind], annotation) for kind in _UNITS if kind in annotation}
     counts = {kind: len(units[kind]) if kind in units else None for kind in _UNITS}
     syllables = counts["syllables"]

@@ -70,6 +70,23 @@ def test_statistics_worked_by_hand(tmp_path):
     assert (quiet["syllables"], quiet["speech_rate"]) == ("0", "")
 
 
+@pytest.mark.parametrize("with_audio", [False, True])
+def test_each_speaker_has_a_row_and_the_turns_of_others_are_not_pauses(tmp_path, with_audio):
+    ann = Tier("Ann - phones", (Interval(start, start + 0.5, "AA1") for start in (0, 1, 4)))
+    ben = Tier("Ben - phones", [Interval(2, 3, "IY1")])
+    for name, tiers in {"both": (ann, ben), "one": (ann, Tier("Ben - phones"))}.items():
+        io.write_labels(Annotation(tiers, 5.0), tmp_path / f"{name}.TextGrid")
+        if with_audio:
+            soundfile.write(tmp_path / f"{name}.wav", np.zeros(40_000), 8000)
+    assert main(["stats", f"input={tmp_path}", f"out={tmp_path / 'table.csv'}"]) == 0
+    columns = ("file", "speaker", "pauses", "speaking_time", "speech_rate")
+    assert [[row[name] for name in columns] for row in read_csv(tmp_path / "table.csv")] == [
+        ["both", "Ann", "1", "2.0", "1.5"],
+        ["both", "Ben", "0", "1.0", "1.0"],
+        ["one", "", "2", "4.5", "0.6667"],
+    ]
+
+
 def test_rates_from_audio_are_near_those_from_labels(corpus, capsys):
     rates = []
     for keys in ([], ["method=wavelet_fuzzy"]):
