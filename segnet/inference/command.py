@@ -201,9 +201,10 @@ def _summarise(
         key, doubt = next(iter(doubtful.items()))
         warn(f"low confidence in {count(len(doubtful), 'file')}, worst {key} ({doubt}); see {out / review.TO_CHECK}")
     if words := sorted({word for note in notes for word in note.unknown_words}):
-        warn(
-            f"{count(len(words), 'word')} not in the dictionary ({listed(words, 5)}); see {out / review.UNKNOWN_WORDS}"
-        )
+        advice = f"see {out / review.UNKNOWN_WORDS}"
+        if len(words) > 20 and any("English" in source for source in sources):
+            advice += ", and if the text is not English, give language=, spelling= or dictionary="
+        warn(f"{count(len(words), 'word')} not in the dictionary ({listed(words, 5)}); {advice}")
     if unsaid := {note.key: tuple(note.unsaid_words) for note in notes if note.unsaid_words}:
         total = count(sum(map(len, unsaid.values())), "word")
         warn(f"left out {total} that were not heard, in {count(len(unsaid), 'file')}; see {out / review.UNSAID_WORDS}")

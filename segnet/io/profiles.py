@@ -29,7 +29,7 @@ def load_language(language: str | None, spelling: PathLike | None, encoding: str
         found = find_language(language, str(spelling) if spelling else None) if language else None
         if found and found.source == LETTERS.source:
             warn(
-                f"there are no spelling rules for language={language}, so its letters are read at face value, as with "
+                f"there are no spelling rules for language={language}, so its letters get their IPA values, as with "
                 f"spelling=letters; {missing_extras(found.code)}spelling=FILE gives the letters your own values"
             )
         return found

@@ -54,7 +54,7 @@ def _read_english(word: str) -> Guess:
     return Guess(guess_english(word, stress=True))
 
 
-LETTERS = Language("und", _IPA, Letters(), "letters at face value", signs="':", is_users_own=True)
+LETTERS = Language("und", _IPA, Letters(), "the IPA values of the letters", signs="':", is_users_own=True)
 ENGLISH = Language("en", INVENTORIES["arpabet"], _read_english, "English spelling rules")
 PINYIN = Language("", INVENTORIES["pinyin"], chinese.read_pinyin, "pinyin")  # its digits are tones
 UNSPACED = {
@@ -64,7 +64,9 @@ UNSPACED = {
     "th": Language("th", _IPA, thai.read_thai, "Epitran with BudouX", thai.cut_thai),
 }
 _PACKAGES = {"zh": ("pypinyin", "opencc"), "yue": ("ToJyutping",), "ja": ("janome",), "th": ("budoux", "epitran")}
-_OFFER = "give spelling=letters to read the letters at face value, spelling=FILE for your own table, or dictionary=FILE"
+_OFFER = (
+    "give spelling=letters to use the IPA values of the letters, spelling=FILE for your own table, or dictionary=FILE"
+)
 
 
 def find_language(name: str, source: str | None = None) -> Language:
@@ -149,7 +151,8 @@ def _voice(code: str, tag: str) -> str:
 
 def _parse(tag: str) -> tuple[str, str]:
     """Return a tag's language and script, or two empty strings if it has no known language."""
-    langcodes = require("langcodes", "g2p")
+    prefers_espeak = _PREFERRED.get(_SAME_LANGUAGE.get(first := tag.partition("-")[0], first)) == "espeak"
+    langcodes = require("langcodes", "espeak" if prefers_espeak else "g2p")
     if re.match(r"(zh|zho|chi)-(hant-)?(hk|mo|yue)", tag):
         return "yue", "Hant"
     for candidate in (tag, *tag.split("-")[:1]):

@@ -38,7 +38,7 @@ def test_rules_alone_and_behind_a_dictionary(tmp_path):
 )  # fmt: skip
 def test_the_codes_that_people_write(name, code):
     language = find_language(name)
-    assert language.code == code and language.source != "letters at face value"
+    assert language.code == code and language.source != "the IPA values of the letters"
 
 
 @pytest.mark.parametrize("name", ["klingon", "bo", "12"])
