@@ -21,6 +21,19 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
 
 
+def write_sentence(name, suffix):
+    """Write a demo sentence as NAME.wav, with its text as subtitles or as an ELAN file. Return the text."""
+    samples, rate = soundfile.read(DEMO_ROOT / "awb/demo_00.flac")
+    text, duration = (DEMO_ROOT / "awb/demo_00.txt").read_text().strip(), len(samples) / rate
+    Path(name).parent.mkdir(exist_ok=True)
+    soundfile.write(f"{name}.wav", samples, rate)
+    if suffix == ".srt":
+        Path(name + suffix).write_text(f"1\n00:00:00,000 --> 00:00:03,000\n<i>{text}</i>\n")
+    else:
+        segnet.io.write_labels(Annotation((Tier("utterance", [Interval(0, duration, text)]),), duration), name + suffix)
+    return text
+
+
 def test_the_examples_of_the_python_page_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
@@ -41,7 +54,8 @@ def test_the_commands_and_code_of_the_readme_run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for voice in ("awb", "slt"):
         shutil.copytree(DEMO_ROOT / voice, Path("corpus", voice))
-    soundfile.write("talk.wav", *soundfile.read(DEMO_ROOT / "awb/demo_00.flac"))
+    write_sentence("talk", ".srt")
+    write_sentence("field/story", ".eaf")
     for line in "".join(blocks("README.md", "sh")).splitlines():
         program, *words = shlex.split(line, comments=True)
         if program != "pip":
@@ -50,20 +64,15 @@ def test_the_commands_and_code_of_the_readme_run(tmp_path, monkeypatch):
     names = {}
     for example in blocks("README.md", "python"):
         exec(example, names)
-    assert segnet.io.read_labels("out/talk.TextGrid")["phones"].labels == names["annotation"]["phones"].labels
-    assert all(Path(path).exists() for path in ("scores/report.html", "mine/awb/demo_00.TextGrid", "talk.png"))
+    assert segnet.io.read_labels("out/talk.TextGrid")["words"].labels[:2] == ["the", "baker"]
+    assert segnet.io.read_labels("mine/awb/demo_00.TextGrid")["syllables"] and names["annotation"]["syllables"]
+    assert all(Path(path).exists() for path in ("scores/report.html", "out/story.eaf", "talk.png", "vad.onnx"))
 
 
 def test_the_tutorial_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    samples, rate = soundfile.read(DEMO_ROOT / "awb/demo_00.flac")
-    text, duration = (DEMO_ROOT / "awb/demo_00.txt").read_text().strip(), len(samples) / rate
-    transcript = Annotation((Tier("utterance", [Interval(0, duration, text)]),), duration)
-    for name in ("recordings/interview", "field/story"):
-        Path(name).parent.mkdir()
-        soundfile.write(f"{name}.wav", samples, rate)
-    segnet.io.write_labels(transcript, "field/story.eaf")
-    Path("recordings/interview.srt").write_text(f"1\n00:00:00,000 --> 00:00:03,000\n<i>{text}</i>\n")
+    text = write_sentence("recordings/interview", ".srt")
+    write_sentence("field/story", ".eaf")
     for line in "".join(blocks("docs/tutorial.md", "sh")).splitlines():
         _, *words = shlex.split(line)
         if words[0] == "validate":  # The reader has now saved some parts from Praat.
