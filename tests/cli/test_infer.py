@@ -137,6 +137,15 @@ def test_weights_choose_their_method_count_by_content_and_are_refused_by_another
     assert "use them with method=mlp" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(("unknown", "is_advised"), [(2, False), (25, True)])
+def test_many_unknown_words_bring_the_advice_to_name_the_language(capsys, unknown, is_advised):
+    text = " ".join(f"zxq{letter}" for letter in "abcdefghijklmnopqrstuvwxy"[:unknown])
+    spans = [(k + 0.2, k + 0.5) for k in range(unknown)]
+    write_bursts(Path("in/a.wav"), spans, duration=unknown).with_suffix(".txt").write_text(text)
+    assert infer("transcripts=in") == 0
+    assert ("give language=" in capsys.readouterr().err) == is_advised
+
+
 def test_aligning_lists_the_worst_files_first_and_the_unknown_words(capsys):
     for name, level, text in [("good", 0.9, "Hello"), ("=faint", 0.2, "zxqq"), ("fair", 0.6, "zxqq")]:
         write_bursts(Path(f"in/{name}.wav"), level=level).with_suffix(".txt").write_text(text)

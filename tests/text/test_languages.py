@@ -137,3 +137,10 @@ def test_rules_work_in_a_new_process_whose_locale_is_not_utf8():
 def test_the_list_in_the_docs_is_current():
     script = runpy.run_path(Path(__file__).parents[2] / "scripts/list_languages.py")
     assert script["PAGE"].read_text(encoding="utf-8").endswith(script["table"]()), "run scripts/list_languages.py"
+
+
+@pytest.mark.parametrize(("code", "extra"), [("fa", "espeak"), ("pes", "espeak"), ("pt-BR", "espeak"), ("zh", "g2p")])
+def test_with_no_extra_the_error_names_the_one_that_suits_the_language(monkeypatch, code, extra):
+    monkeypatch.setitem(sys.modules, "langcodes", None)
+    with pytest.raises(SegnetError, match=f"the '{extra}' extra"):
+        find_language(code)
