@@ -18,7 +18,7 @@ PHASES = 16
 
 
 class WaveletShrinkage(nn.Module):
-    """Soft-threshold the wavelet details of waveforms (batch, samples), which drains voiceless sounds.
+    """Soft-threshold the wavelet details of waveforms (batch, samples), which weakens voiceless sounds.
 
     For n = `window` samples, the threshold is `scale` · √(2 ln(n log₂ n)) times the peak amplitude of the n samples
     around. The gradient reaches `scale` through the details that pass the threshold.

@@ -19,7 +19,7 @@ HYSTERESIS = 3.0
 
 
 class VadMethod(SpeechDetector):
-    """Speech alone, from a tiny network that tells it from noise and music; the fastest, and also live.
+    """Speech alone, from a small, fast network that rejects noise and music; also for live audio.
 
     Speech is where the logit passes the threshold by `HYSTERESIS`, and up to `reach` seconds around that while it stays
     over the threshold. `configs/method/vad.yaml` explains the other arguments.

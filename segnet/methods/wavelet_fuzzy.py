@@ -11,7 +11,7 @@ from segnet.methods.fuzzy import Fuzzy
 
 
 class WaveletFuzzy(Fuzzy):
-    """Syllables as `fuzzy` finds them, once wavelet shrinkage has drained the loud voiceless consonants."""
+    """Syllables as `fuzzy` finds them, after wavelet shrinkage has weakened the loud voiceless consonants."""
 
     def __init__(
         self, *, wavelet: str, levels: int, shrinkage: float, shrinkage_window: Seconds, **shared: Any

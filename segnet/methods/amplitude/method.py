@@ -38,7 +38,7 @@ _PLOTTED = {(0.0, 0.0): "no filter", (0, 500): "under 500 Hz", (500, 0): "over 5
 
 
 class Amplitude(FramedMethod):
-    """Phones of a known transcript, where the amplitude behind a filter chosen for each pair crosses a threshold."""
+    """Phones of a known transcript, where the amplitude, filtered for each pair of phones, crosses a threshold."""
 
     tiers = ("words", "syllables", "phones")
 
