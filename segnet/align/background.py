@@ -25,7 +25,7 @@ MOST_STEPS = 12
 SMOOTHING: Seconds = 0.08
 WINDOW: Seconds = 5.0
 """The filler's cost for a frame of speech is a mean over this time to each side."""
-LEAST_FILLER = 0.6
+LEAST_FILLER = 0.45
 """That cost is at least this share of the average phone's, or the filler would take the middle of a long vowel."""
 
 

@@ -24,7 +24,7 @@ FILLER_SHARE = 0.55
 """The filler's fit, as a share of the text's."""
 SKIP_SCALES = 0.8, 3.0
 """The least and the most by which the cost of leaving out words is multiplied."""
-FIRST_FILLER = 0.1
+FIRST_FILLER = 0.25
 """The filler's fit while the text's is not known. It is low, so that speech which is hard to hear keeps its words."""
 PASSAGE = 30
 """The phones over which a fit is measured."""
