@@ -59,8 +59,8 @@ def summary(files: Sequence[Times]) -> tuple[object, ...]:
 
 def pairs(reference: Tier, found: Tier) -> Iterator[tuple[Interval, Interval]]:
     """Match the labels of two tiers, whatever their case or stress. A run replaced by one as long is matched too."""
-    sides = ([label.lower().rstrip("012") for label in tier.labels] for tier in (reference, found))
-    for _, a, a_end, b, b_end in SequenceMatcher(None, *sides, autojunk=False).get_opcodes():
+    one, other = ([label.lower().rstrip("012") for label in tier.labels] for tier in (reference, found))
+    for _, a, a_end, b, b_end in SequenceMatcher(None, one, other, autojunk=False).get_opcodes():
         if a_end - a == b_end - b:
             yield from zip(reference[a:a_end], found[b:b_end], strict=True)
 

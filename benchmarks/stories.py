@@ -90,7 +90,11 @@ def words_in_place(
     ]
     numbered = Tier("text", (Interval(k, k + 1, text) for k, (text, _) in enumerate(written)))
     middles = {int(token.start): (heard.start + heard.end) / 2 for token, heard in pairs(numbered, result["text"])}
-    said = [k in middles and u.start - NEAR <= middles[k] <= u.end + NEAR for k, (_, u) in enumerate(written) if u.end]
+    said = [
+        k in middles and (u.start or 0.0) - NEAR <= middles[k] <= u.end + NEAR
+        for k, (_, u) in enumerate(written)
+        if u.end
+    ]
     return said, [k not in middles for k, (_, utterance) in enumerate(written) if not utterance.end]
 
 
@@ -99,19 +103,21 @@ def stories(segmenter: Segmenter, folder: Path) -> Rows:
     paths = sorted(folder.glob("*/*.eaf"))
     texts, heard = [read_story(path) for path in paths], [segmenter.curves(path.with_suffix(".opus")) for path in paths]
     for edit in EDITS:
-        said, unsaid, doubted = [], [], 0
+        said: list[list[bool]] = []
+        unsaid: list[bool] = []
+        doubted = 0
         for story, other, curves in zip(texts, texts[1:] + texts[:1], heard, strict=True):
             given = edited(story, edit, other)
             transcript = transcript_of([Utterance(each.text) for each in given], "letters")
             result = segmenter.method.align(*curves, transcript)
             in_place, left_out = words_in_place(given, transcript, result)
             said, unsaid, doubted = [*said, in_place], unsaid + left_out, doubted + (result.doubt is not None)
-        worst = min(np.mean(each) for each in said)
+        worst = min(float(np.mean(each)) for each in said)
         yield (
             edit,
             share_interval(said),
             percent(worst),
-            percent(np.mean(unsaid)) if unsaid else "",
+            percent(float(np.mean(unsaid))) if unsaid else "",
             f"{doubted} of {len(paths)}",
         )
 

@@ -31,6 +31,7 @@ REPLACED_PHONES = 12
 """So many unsaid phones in a row, with other speech in their place, are a wrong passage."""
 OFF_TIME: Seconds = 1.5
 """A word that lies so far outside its line's times is worth a look."""
+AT_ONCE: Seconds = 0.04
 NEAR: Seconds = 2.0
 """Wrong passages that are this near to each other are one."""
 
@@ -150,3 +151,13 @@ def _joined(wrong: Sequence[Interval], other: Sequence[Interval], label: str = M
 
 def _overlap(first: Interval, second: Interval, reach: Seconds) -> bool:
     return first.start - reach <= second.end and second.start - reach <= first.end
+
+
+def talking_at_once(speakers: Sequence[Sequence[Said]]) -> list[Interval]:
+    """Return where words of two speakers overlap. The model hears one voice, so the other's times are a guess."""
+    shared, reached = [], 0.0
+    for word in sorted((each.word for said in speakers for each in said), key=lambda word: word.start):
+        if min(word.end, reached) - word.start > AT_ONCE:
+            shared.append(Interval(word.start, min(word.end, reached), "", 0.5))
+        reached = max(reached, word.end)
+    return _joined(shared, [], "two speakers talk at once")

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from segnet.align.doubt import judge
+from segnet.align.doubt import judge, talking_at_once
 from segnet.align.evidence import Evidence
 from segnet.align.graph import UNKNOWN
 from segnet.align.paths import Path, search
@@ -33,12 +33,13 @@ def force_align(evidence: Evidence, transcript: Transcript, duration: Seconds | 
         penalties = replace(old := evidence.topology.penalties, off_time=AMONG_SPEAKERS * old.off_time)
         evidence = replace(evidence, topology=replace(evidence.topology, penalties=penalties))
     tiers: list[Tier] = []
-    verdicts = []
+    verdicts, voices = [], []
     for speaker, numbers in speakers.items():
         if len(speakers) > 1 and not any(lines[number].tokens for number in numbers):
             continue
         slots = line_slots(lines, numbers) if lines else all_slots(transcript)
         placed = place(evidence, slots, duration)
+        voices.append(placed.said)
         sounds = (
             [] if evidence.level is None else find_sounds(lines, numbers, placed.said, evidence.level, evidence.step)
         )
@@ -48,7 +49,8 @@ def force_align(evidence: Evidence, transcript: Transcript, duration: Seconds | 
         ((each.confidence, each.doubt) for each in verdicts), key=lambda pair: pair[0], default=(1.0, None)
     )
     unsaid = tuple(word for each in verdicts for word in each.unsaid_words)
-    to_check = sorted((span for each in verdicts for span in each.to_check), key=lambda span: span.start)
+    spans = [span for each in verdicts for span in each.to_check] + talking_at_once(voices if len(voices) > 1 else [])
+    to_check = sorted(spans, key=lambda span: span.start)
     return Annotation(
         tuple(tiers), duration, confidence, doubt, tuple(transcript.unknown_words), unsaid, tuple(to_check)
     )

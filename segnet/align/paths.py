@@ -86,7 +86,7 @@ class Path:
         """Measure the phones' rate, and the median fit of their passages."""
         gains, rooms = self.gains(evidence, background)[self.known], self.totals(background.room)[self.known]
         firsts = np.arange(0, max(len(gains) - PASSAGE // 2, 1), PASSAGE)
-        speech = self.totals(background.speech > 0)[self.known].sum() * evidence.step
+        speech = float(self.totals(background.speech > 0)[self.known].sum()) * evidence.step
         if not speech:
             return Calibration(USUAL_RATES[1], LEAST_FIT)
         fits = np.add.reduceat(gains, firsts) / np.add.reduceat(rooms, firsts).clip(min=1e-3)
@@ -95,7 +95,7 @@ class Path:
 
 def first_calibration(evidence: Evidence, speech: Scores, slots: Sequence[Slot]) -> Calibration:
     """Guess the rate from the length of the text, before any search."""
-    time = max(np.count_nonzero(speech > 0), 1) * evidence.step
+    time = max(int(np.count_nonzero(speech > 0)), 1) * evidence.step
     return Calibration(float(np.clip(sum(slot.size for slot in slots) / time, *USUAL_RATES)))
 
 

@@ -128,7 +128,11 @@ def test_times_choose_among_speakers_who_say_the_same():
 def test_a_hidden_word_stays_in_its_turn_though_another_speaker_says_it_later():
     said = sentences(6)
     lines = [line(" ".join(said), 0.0, 13.0, "A"), line(said[4].split()[2], 2.5, 3.0, "B")]
-    (word,) = align(*speak(said), write(lines))["B - words"]
+    result = align(*speak(said), write(lines))
+    (word,) = result["B - words"]
+    assert "two speakers talk at once" in [
+        span.label for span in result.to_check if span.start < word.end < span.end + 0.05
+    ]
     assert 2.3 < word.start < word.end < 3.2
 
 
