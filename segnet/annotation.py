@@ -15,7 +15,7 @@ Seconds: TypeAlias = float
 class Interval:
     """A `label` for the time from `start` to `end`.
 
-    `confidence` says how well an aligned label fits the audio, and `edge_confidence` how sure a detector is of the
+    `confidence` says how likely an aligned label is to be in place, and `edge_confidence` how sure a detector is of the
     start and of the end. Both run from 0 to 1, and are None where the method gives none.
     """
 

@@ -1,14 +1,28 @@
-"""The confidence of each aligned phone and word.
+"""The confidence of each aligned phone and word, and the places in which it is low.
+
+A phone's confidence is the probability that neither of its edges is over `TOLERANCE` off. It is a logistic function
+of the phone's cues, lowered where the text may not be what was said.
 
 A phone's misfit is how far its score falls short of the model's own best guess, against what is allowed there: many
 phones with a mean misfit of 1 are as likely wrong as right.
 """
 
-from collections.abc import Sequence
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from segnet.align.tiers import Said
+from segnet.annotation import Interval, Seconds
+
+TOLERANCE: Seconds = 0.05
+WEAK = 0.5
+"""A phone with a lower confidence is worth a look."""
+IN_DOUBT = 0.5
+"""The factor for every phone of a transcript that is in doubt, if no passage is known to be the cause."""
 
 
 def confidence(misfits: Sequence[float]) -> float:
-    """Return the confidence in some phones: 1 for a perfect fit, and a half where they are as likely wrong as right."""
+    """Return the confidence that some phones were said: 1 for a perfect fit, and a half if it is as likely as not."""
     allowance = 1 + 2 / len(misfits) ** 0.5  # the mean of a few phones is often high by chance
     return confidence_at(sum(misfits) / len(misfits) / allowance)
 
@@ -16,3 +30,42 @@ def confidence(misfits: Sequence[float]) -> float:
 def confidence_at(misfit: float) -> float:
     """Return the confidence at one misfit, with no allowance for chance."""
     return 1 / (1 + misfit**4)
+
+
+def discount(said: Sequence[Said], doubts: Sequence[Interval], in_doubt: bool) -> list[Said]:
+    """Multiply the confidence of each word and phone by that of the stretch among `doubts` in which it lies."""
+    rated = [span for span in doubts if span.confidence is not None]
+    elsewhere = IN_DOUBT if in_doubt and not any(_sure(span) < 0.5 for span in rated) else 1.0
+
+    def lowered(each: Said) -> Said:
+        span = _around(each.word, rated)
+        if (factor := elsewhere if span is None else _sure(span)) == 1:
+            return each
+        word, *phones = (replace(part, confidence=factor * _sure(part)) for part in (each.word, *each.phones))
+        return Said(each.slot, word, phones)
+
+    return [lowered(each) for each in said]
+
+
+def weak_places(said: Sequence[Said], doubts: Sequence[Interval]) -> Iterator[Interval]:
+    """Yield each run of `WEAK` phones, with its lowest confidence. Those inside `doubts` are listed already."""
+    runs: list[list[Interval]] = []
+    for phone in (phone for each in said for phone in each.phones):
+        if _sure(phone) < WEAK and _around(phone, doubts) is None:
+            if not runs or runs[-1][-1].end < phone.start:
+                runs.append([])
+            runs[-1].append(phone)
+    for run in runs:
+        labels = " ".join(phone.label for phone in run[:8]) + " ..." * (len(run) > 8)
+        yield Interval(run[0].start, run[-1].end, f"uncertain boundaries: {labels}", min(map(_sure, run)))
+
+
+def _around(part: Interval, spans: Sequence[Interval]) -> Interval | None:
+    """Return the one of `spans`, which are in order, that holds the middle of `part`."""
+    middle = (part.start + part.end) / 2
+    after = bisect_right(spans, middle, key=lambda span: span.start)
+    return spans[after - 1] if after and middle < spans[after - 1].end else None
+
+
+def _sure(part: Interval) -> float:
+    return part.confidence or 0.0

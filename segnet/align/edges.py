@@ -54,6 +54,23 @@ def settle_edges(
     """
     if len(starts) < 2:
         return starts.astype(np.float64)
+    posteriors = edge_posteriors(scores, boundary, starts, columns, units, timing, unbounded)
+    totals = posteriors.cumsum(axis=1)
+    edges, middle = np.arange(len(totals)), (totals >= 0.5).argmax(axis=1)
+    medians = middle + 0.5 - (totals[edges, middle] - 0.5) / posteriors[edges, middle]
+    return np.r_[0.0, np.minimum(starts[1:] - REACH + medians, len(scores) - 1)]
+
+
+def edge_posteriors(
+    scores: Scores,
+    boundary: Scores,
+    starts: NDArray[np.intp],
+    columns: NDArray[np.int32],
+    units: Sequence[Unit],
+    timing: Timing,
+    unbounded: Collection[int] = (),
+) -> NDArray[np.float64]:
+    """Return the probability (edges, places) of each frame within `REACH` of each of `starts` but the first."""
     frames = starts[1:, None] + np.arange(-REACH, REACH + 1)
     inside = (frames > 0) & (frames < len(scores))
     frames = frames.clip(0, len(scores) - 1)
@@ -68,14 +85,10 @@ def settle_edges(
     free = np.array([unit.word in unbounded for unit in units])
     lengths[free] = np.nan
     least = np.where(free, np.minimum(durations, REACH), 1)
-    posteriors = _posteriors(weights, durations, least, _expected_logs(durations, lengths), timing.spread)
-    totals = posteriors.cumsum(axis=1)
-    edges, middle = np.arange(len(totals)), (totals >= 0.5).argmax(axis=1)
-    medians = middle + 0.5 - (totals[edges, middle] - 0.5) / posteriors[edges, middle]
-    return np.r_[0.0, np.minimum(starts[1:] - REACH + medians, len(scores) - 1)]
+    return _posteriors(weights, durations, least, expected_logs(durations, lengths), timing.spread)
 
 
-def _expected_logs(durations: NDArray[np.intp], lengths: NDArray[np.float64]) -> NDArray[np.float64]:
+def expected_logs(durations: NDArray[np.intp], lengths: NDArray[np.float64]) -> NDArray[np.float64]:
     """Return the log of the frames that each sound should last, at the rate of those around it."""
 
     def nearby(values: NDArray) -> NDArray:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
+from segnet.align.confidence import discount, weak_places
 from segnet.align.doubt import judge, talking_at_once
 from segnet.align.evidence import Evidence
 from segnet.align.graph import UNKNOWN
@@ -43,8 +44,10 @@ def force_align(evidence: Evidence, transcript: Transcript, duration: Seconds | 
         sounds = (
             [] if evidence.level is None else find_sounds(lines, numbers, placed.said, evidence.level, evidence.step)
         )
-        tiers += build_tiers(transcript, placed.said, list(sounds), speaker)
-        verdicts.append(judge(placed, slots, duration, bool(evidence.common), len(speakers) == 1))
+        verdict = judge(placed, slots, duration, bool(evidence.common), len(speakers) == 1)
+        said = discount(placed.said, verdict.to_check, verdict.doubt is not None)
+        tiers += build_tiers(transcript, said, list(sounds), speaker)
+        verdicts.append(verdict._replace(to_check=[*verdict.to_check, *weak_places(placed.said, verdict.to_check)]))
     confidence, doubt = min(
         ((each.confidence, each.doubt) for each in verdicts), key=lambda pair: pair[0], default=(1.0, None)
     )

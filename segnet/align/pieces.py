@@ -1,6 +1,6 @@
 """One speaker's text placed in a recording, piece by piece."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 
@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from segnet.align.anchors import LONGEST, Piece, cut_pieces
 from segnet.align.background import measure_background, sample_phones, speech_lead
 from segnet.align.confidence import confidence
+from segnet.align.cues import Cues, Values, measure_cues, probabilities
 from segnet.align.edges import settle_edges
 from segnet.align.evidence import COARSE_STEP, Evidence
 from segnet.align.paths import Calibration, Path, calibrated_search, first_calibration, search, too_many_phones
@@ -39,8 +40,10 @@ class Placed:
     allowed: list[float] = field(default_factory=list)
 
 
-def place(evidence: Evidence, slots: Sequence[Slot], duration: Seconds) -> Placed:
-    """Find where each slot was said, if it was."""
+def place(
+    evidence: Evidence, slots: Sequence[Slot], duration: Seconds, rate: Callable[[Cues], Values] = probabilities
+) -> Placed:
+    """Find where each slot was said, if it was, and `rate` the sounds of each piece."""
     placed, sample = Placed(), sample_phones(evidence, slots)
     pieces, calibration = _pieces(evidence, slots)
     for first, stop, some in pieces:
@@ -50,12 +53,14 @@ def place(evidence: Evidence, slots: Sequence[Slot], duration: Seconds) -> Place
             path, allowed = _calibrated(piece, speech, sample, some, origin, calibration)
         else:
             path, allowed = search(piece, some, origin), np.full(len(piece), evidence.tolerance)
-        times = (origin + _starts(piece, path) * evidence.step).tolist()
+        starts = _starts(piece, path)
+        times = (origin + starts * evidence.step).tolist()
         times.append(duration if stop == len(evidence) else stop * evidence.step)
         frames = np.diff(path.starts, append=len(piece))
         shortfalls, allowed = -path.scores(piece) / frames, path.totals(allowed) / frames
         misfits = shortfalls / np.maximum(allowed, 1e-3)
-        placed.said += _words(path, some, times, misfits.clip(min=0).tolist())
+        chances = rate(measure_cues(piece, path, starts, misfits))
+        placed.said += _words(path, some, times, misfits.clip(min=0).tolist(), chances.tolist())
         placed.shortfalls += shortfalls[path.known].tolist()
         placed.allowed += allowed[path.known].tolist()
         spoken = path.totals(speech > 0) * evidence.step
@@ -111,15 +116,16 @@ def _starts(piece: Evidence, path: Path) -> NDArray[np.float64]:
     )
 
 
-def _words(path: Path, slots: Sequence[Slot], times: Sequence[Seconds], misfits: Sequence[float]) -> Iterator[Said]:
+def _words(
+    path: Path, slots: Sequence[Slot], times: Sequence[Seconds], misfits: Sequence[float], chances: Sequence[float]
+) -> Iterator[Said]:
+    """Yield the words. Each is as sure as its least sure phone."""
     units = path.units
     for number, group in groupby(np.flatnonzero(path.slots >= 0).tolist(), key=lambda index: units[index].word):
         members, (slot, word) = list(group), path.graph.words[number]
-        rated = [confidence([misfits[index]]) if word.pronunciations else 0.0 for index in members]
-        phones = [
-            Interval(times[i], times[i + 1], units[i].label, sure) for i, sure in zip(members, rated, strict=True)
-        ]
-        sure = confidence([misfits[index] for index in members]) if word.pronunciations else 0.0
+        fit = confidence([misfits[index] for index in members]) if word.pronunciations else 0.0
+        phones = [Interval(times[i], times[i + 1], units[i].label, fit * chances[i]) for i in members]
+        sure = fit * min(chances[index] for index in members)
         yield Said(slots[slot], Interval(phones[0].start, phones[-1].end, word.text, sure), phones)
 
 
