@@ -18,7 +18,7 @@ TOLERANCE: Seconds = 0.05
 WEAK = 0.5
 """A phone with a lower confidence is worth a look."""
 IN_DOUBT = 0.5
-"""The factor for every phone of a transcript that is in doubt, if no passage is known to be the cause."""
+"""The factor for every phone of a transcript that is in doubt, unless the cause is passages that make up under half of it."""
 
 
 def confidence(misfits: Sequence[float]) -> float:
@@ -35,7 +35,10 @@ def confidence_at(misfit: float) -> float:
 def discount(said: Sequence[Said], doubts: Sequence[Interval], in_doubt: bool) -> list[Said]:
     """Multiply the confidence of each word and phone by that of the stretch among `doubts` in which it lies."""
     rated = [span for span in doubts if span.confidence is not None]
-    elsewhere = IN_DOUBT if in_doubt and not any(_sure(span) < 0.5 for span in rated) else 1.0
+    wrong = [span for span in rated if _sure(span) < 0.5]
+    whole = said[-1].word.end - said[0].word.start if said else 0.0
+    is_local = 0 < sum(span.duration for span in wrong) < whole / 2
+    elsewhere = IN_DOUBT if in_doubt and not is_local else 1.0
 
     def lowered(each: Said) -> Said:
         span = _around(each.word, rated)
