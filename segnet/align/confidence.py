@@ -18,7 +18,7 @@ TOLERANCE: Seconds = 0.05
 WEAK = 0.5
 """A phone with a lower confidence is worth a look."""
 IN_DOUBT = 0.5
-"""The factor for every phone of a transcript that is in doubt, unless the cause is passages that make up under half of it."""
+"""The factor for every phone of a transcript in doubt, unless the cause is passages that are under half of it."""
 
 
 def confidence(misfits: Sequence[float]) -> float:
