@@ -53,14 +53,14 @@ def main() -> None:
     for weights in arguments.weights:
         segmenter = segnet.load(weights=weights)
         sets = {name: rate(segmenter, load_set(data / key / split, "phones"), "ipa") for name, key in SETS.items()}
-        mean = np.mean([found_in_a_tenth(*each) for each in sets.values()])
+        mean = sum(found_in_a_tenth(*each) for each in sets.values()) / len(sets)
         sets["TIMIT"] = rate(segmenter, timit(data, split), "arpabet")
         header = ("Phones", "% right", "Mean confidence, %", "% of errors in the least confident tenth")
         rows: list[tuple[object, ...]] = [
             (
                 name,
                 len(right),
-                *map(percent, (right.mean(), sure.mean(), found_in_a_tenth(sure, right), np.mean(sure < WEAK))),
+                *map(percent, (right.mean(), sure.mean(), found_in_a_tenth(sure, right), (sure < WEAK).mean())),
             )
             for name, (sure, right) in sets.items()
         ]

@@ -56,7 +56,7 @@ def _drawn_out(samples: Samples, phones: Tier, random: Generator) -> tuple[Sampl
     samples, origins = lengthen(samples, sustained, extra)
     samples, bent = bend_pitch(samples, random)
     times = (np.searchsorted(origins[bent], spans) / SAMPLE_RATE).tolist()
-    moved = (Interval(*span, phone.label) for span, phone in zip(times, phones, strict=True) if span[0] < span[1])
+    moved = (Interval(a, b, phone.label) for (a, b), phone in zip(times, phones, strict=True) if a < b)
     return samples, Tier("phones", moved)
 
 

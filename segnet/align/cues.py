@@ -136,7 +136,7 @@ def _beside(values: Values) -> Values:
     return np.array([padded[:-2], padded[2:]])
 
 
-def _sums(values: Values) -> Values:
+def _sums(values: NDArray) -> Values:
     """Sum over the passage around each sound."""
     return np.convolve(values, np.ones(PASSAGE))[PASSAGE // 2 :][: len(values)]
 
