@@ -14,7 +14,7 @@ from segnet.methods.speech import SpeechDetector
 from segnet.models.vad import VadNetwork
 from segnet.models.weights import Weights, load_weights
 
-HYSTERESIS = 3.0
+HYSTERESIS = 4.3
 """Speech must somewhere pass its threshold by so many nats."""
 
 
@@ -34,7 +34,7 @@ class VadMethod(SpeechDetector):
         weights: str | Path | Weights = "vad",
         sensitivity: float = 0.5,
         reach: Seconds = 1.0,
-        min_pause: Seconds = 0.2,
+        min_pause: Seconds = 0.4,
         min_speech: Seconds = 0.1,
         padding: Seconds = 0.0,
         max_speech: Seconds | None = None,

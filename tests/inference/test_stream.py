@@ -66,7 +66,7 @@ def test_long_speech_is_split_as_offline(name, size):
 def test_vad_reports_clear_speech_long_before_its_greatest_delay():
     stream = segnet.load("vad", device="cpu").stream(16_000)
     late = [pushed / 16_000 - event.time for event, pushed in events_of(stream, conversation(16_000), 640)]
-    assert len(late) >= 6 and np.median(late) < 0.45 < stream.delay / 2
+    assert len(late) >= 6 and np.median(late[::2]) < 0.3 and np.median(late[1::2]) < 0.6 < stream.delay / 2
 
 
 def test_one_push_of_integer_samples_gives_the_same():

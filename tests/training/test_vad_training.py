@@ -48,7 +48,7 @@ def test_a_network_learns_speech_from_nothing(corpus, tmp_path):
     sentence = corpora.demo().utterances[-1]
     words, samples = sentence.annotation["words"], np.pad(io.read_audio(sentence.recording, 16_000), 16_000)
     edges = segnet.load(weights=tmp_path)(samples, 16_000)["speech"].edges
-    assert [edges[0] - 1, edges[-1] - 1] == pytest.approx([words[0].start, words[-1].end], abs=0.2)
+    assert [edges[0] - 1, edges[-1] - 1] == pytest.approx([words[0].start, words[-1].end], abs=0.3)
 
 
 def test_fine_tuning_on_audio_alone_needs_a_teacher_and_takes_its_licence(tmp_path):

@@ -27,7 +27,7 @@ from segnet.training.tcn.optimiser import Together, warm_then_linear
 from segnet.training.vad.examples import speech_in, split_examples
 from segnet.training.vad.mixtures import Mixtures
 
-THRESHOLD = 0.0
+THRESHOLD = -0.8
 """It is not chosen on validation data, which seldom has enough noise to show the cost of a low one."""
 MOST_COPIES = 8
 """A small corpus gives at most so many times its own length in clips."""
