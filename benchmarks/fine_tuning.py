@@ -1,4 +1,4 @@
-"""Fine-tune `tcn` on half of the words of a language of voxangeles/test, and score it on the other half."""
+"""Fine-tune the default weights on half of the words of a language of voxangeles/test, and score it on the other half."""
 
 import shutil
 import tempfile
@@ -12,7 +12,7 @@ from segnet.cli import main as segnet_main
 
 
 def rows(data: Path, languages: list[str], work: Path) -> Iterator[list[str]]:
-    bundled = segnet.load("tcn")
+    bundled = segnet.load()
     for language in languages:
         words = common.load_set(data / "voxangeles/test" / language, "phones")
         corrected, held_out = words[::2], words[1::2]
@@ -22,7 +22,7 @@ def rows(data: Path, languages: list[str], work: Path) -> Iterator[list[str]]:
             shutil.copy(word.audio, corpus)
             shutil.copy(word.audio.with_suffix(".TextGrid"), corpus)
         began = time.perf_counter()
-        if segnet_main(["train", "weights=tcn", "corpus=textgrid", f"corpus.root={corpus}", f"out={run}"]):
+        if segnet_main(["train", "weights=open", "corpus=textgrid", f"corpus.root={corpus}", f"out={run}"]):
             raise SystemExit(1)
         seconds = time.perf_counter() - began
         audio = common.audio_of(held_out)

@@ -1,4 +1,4 @@
-"""The accurate mode."""
+"""The TCN over a frozen pretrained encoder."""
 
 from typing import Any
 
