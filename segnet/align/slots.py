@@ -91,13 +91,10 @@ def line_slots(lines: Sequence[Line], numbers: Sequence[int]) -> list[Slot]:
         overlapped = others.during(start, end) > min(TURN_GAP, (end - start) / 2)
         gap = widen(Gap.OPEN if others.during(start - TURN_GAP, start + TURN_GAP) else Gap.SENTENCE)
         for index, token in enumerate(line.tokens):
-            is_tag = token.sound and not token.readings
-            if token.sound and token.readings:  # it may be a tag, and stand for a sound
-                gap = widen(Gap.SENTENCE)
             if token.readings:
                 slots.append(Slot(token, number, index, gap, Gap.WORD, start, end, True, overlapped))
                 gap = Gap.WORD
-            if is_tag or overlapped:
+            if (token.sound and not token.readings) or overlapped:
                 gap = widen(Gap.OPEN)
             elif SENTENCE_END.search(token.written):
                 gap = widen(Gap.SENTENCE)
