@@ -79,7 +79,6 @@ def test_pjs_takes_the_corrected_labels_as_ipa(tmp_path, monkeypatch):
 
 
 def test_pocketsphinx_aligns_the_phones_of_timit_and_the_words_of_arctic(tmp_path, monkeypatch):
-    pytest.importorskip("pocketsphinx")
     utterance = corpora.demo().utterances[0]
     labels, folder = utterance.annotation, "TRAIN/DR1/FVMH0"
     entries = {

@@ -86,9 +86,8 @@ def test_decoder_keys_leave_the_curves_alone(corpus, name):
     audio, settings = soundfile.read(min(corpus.rglob("*.flac"))), method_config(name)
     keys = method_class(settings).decoder_keys
     assert keys
-    changed = {
-        key: not settings[key] if isinstance(settings[key], bool) else settings[key] * 0.8 + 0.01 for key in keys
-    }
+    values = {key: 2.0 if settings[key] is None else settings[key] for key in keys}
+    changed = {key: not value if isinstance(value, bool) else value * 0.8 + 0.01 for key, value in values.items()}
     np.testing.assert_equal(segnet.load(name, **changed).curves(audio), segnet.load(name).curves(audio))
 
 

@@ -62,8 +62,9 @@ def test_the_likelihood_never_falls_and_the_weights_align(corpus, utterances, ca
     for before, after in pairwise(rounds):
         is_split = (before["stage"], after["stage"]) == ("flat", "mixtures")
         assert after["value"] > before["value"] - 0.2 * is_split
-    result = segnet.load("hmm", weights=corpus.parent / "run")(utterances[0].recording, transcript="hello there")
-    assert result["words"].labels == ["hello", "there"]
+    words = utterances[0].annotation["words"].labels
+    result = segnet.load("hmm", weights=corpus.parent / "run")(utterances[0].recording, transcript=" ".join(words))
+    assert result["words"].labels == words
 
 
 def test_hmms_start_from_the_weights_that_they_name(corpus, utterances):
