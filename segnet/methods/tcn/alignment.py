@@ -67,7 +67,7 @@ class Tuning:
     pause_frames: int = 4
     phone_frames: int = 6
     spread: float = 0.42
-    scale: float = 0.5
+    scale: float = 0.3
     sharpness: float = 1.65
     # Nats for a pause between words, for one between phones if words are not marked, and for starting the filler.
     pause_cost: float = 3.0
@@ -85,8 +85,7 @@ ENGLISH = Tuning(
     rounded=0.0,
     acoustic=0.4,
     phone_frames=4,
-    scale=0.45,
-    sharpness=0.85,
+    sharpness=1.1,
 )
 
 
