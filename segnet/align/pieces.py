@@ -15,6 +15,7 @@ from segnet.align.edges import settle_edges
 from segnet.align.evidence import COARSE_STEP, Evidence
 from segnet.align.paths import Calibration, Path, calibrated_search, first_calibration, search, too_many_phones
 from segnet.align.slots import Slot
+from segnet.align.strays import without_strays
 from segnet.align.tiers import Said
 from segnet.align.trellis import Scores
 from segnet.annotation import Interval, Seconds
@@ -50,7 +51,7 @@ def place(
         piece, origin = evidence.crop(first, stop), first * evidence.step
         speech = speech_lead(piece)
         if evidence.common:
-            path, allowed = _calibrated(piece, speech, sample, some, origin, calibration)
+            path, some, allowed = _calibrated(piece, speech, sample, some, origin, calibration)
         else:
             path, allowed = search(piece, some, origin), np.full(len(piece), evidence.tolerance)
         starts = _starts(piece, path)
@@ -93,16 +94,22 @@ def _calibrated(
     slots: Sequence[Slot],
     origin: Seconds,
     known: Calibration | None,
-) -> tuple[Path, NDArray]:
-    """Search once if the calibration is `known`. If not, measure it and search again if the text is left."""
+) -> tuple[Path, Sequence[Slot], NDArray]:
+    """Return a path, the slots that it was searched with, and the shortfall that is allowed at each frame.
+
+    If the calibration is not `known` and the path departs from the text, it is measured for a second search.
+    """
     rate, fit = known or first_calibration(piece, speech, slots)
     background = measure_background(piece, speech, sample, rate)
     path = calibrated_search(piece, background, slots, fit, origin)
     departs = any(unit.filler for unit in path.units) or len(set(path.slots.tolist()) - {-1}) < len(slots)
     if known is None and departs:
         background = measure_background(piece, speech, sample, path.calibration(piece, background).rate)
-        path = calibrated_search(piece, background, slots, path.calibration(piece, background).fit, origin)
-    return path, -ALLOWED * background.average
+        fit = path.calibration(piece, background).fit
+        path = calibrated_search(piece, background, slots, fit, origin)
+    if len(kept := without_strays(path, piece, background, slots)) < len(slots):
+        path = calibrated_search(piece, background, kept, fit, origin)
+    return path, kept, -ALLOWED * background.average
 
 
 def _starts(piece: Evidence, path: Path) -> NDArray[np.float64]:

@@ -82,6 +82,20 @@ def test_no_word_strays_onto_speech_that_is_not_in_the_text():
     assert [(round(span.start), round(span.end)) for span in result.to_check] == [(0, 7), (16, 20)]
 
 
+@pytest.mark.parametrize("seed", range(1, 5))
+def test_an_unread_title_does_not_stray_onto_an_introduction(seed):
+    said, title = sentences(4), " ".join(sentences(1, seed)[0].split()[:2])
+    result = align(*speak(said, noise=1.5), write([title, *said[1:]]))
+    assert result["utterances"].labels == said[1:]
+    assert result.unsaid_words == tuple(title.split())
+
+
+def test_a_short_sentence_that_was_said_stays_beside_untranscribed_speech():
+    first, *rest = sentences(4)
+    short = " ".join(first.split()[-2:])
+    assert align(*speak([first, *rest], noise=1.5), write([short, *rest]))["utterances"].labels == [short, *rest]
+
+
 def test_a_retake_does_not_split_its_sentence():
     first, second, third = sentences(3)
     broken = " ".join([*second.split()[:4], *sentences(1, seed=1)[0].split()[:2]])

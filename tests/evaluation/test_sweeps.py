@@ -81,13 +81,20 @@ def test_curves_are_cached_by_content_and_settings(corpus, cache):
     assert stored_after(shutil.copy(second, first)) == 3
 
 
+def another(value):
+    if isinstance(value, list):
+        return [another(each) for each in value]
+    if value is None:
+        return 2.0
+    return not value if isinstance(value, bool) else value * 0.8 + 0.01
+
+
 @pytest.mark.parametrize("name", [name for name in CLASSIC if "/" not in name])
 def test_decoder_keys_leave_the_curves_alone(corpus, name):
     audio, settings = soundfile.read(min(corpus.rglob("*.flac"))), method_config(name)
     keys = method_class(settings).decoder_keys
     assert keys
-    values = {key: 2.0 if settings[key] is None else settings[key] for key in keys}
-    changed = {key: not value if isinstance(value, bool) else value * 0.8 + 0.01 for key, value in values.items()}
+    changed = {key: another(settings[key]) for key in keys}
     np.testing.assert_equal(segnet.load(name, **changed).curves(audio), segnet.load(name).curves(audio))
 
 
