@@ -1,4 +1,4 @@
-"""Fine-tune the default weights on half of the words of a language of voxangeles/test, and score it on the other half."""
+"""Fine-tune the default weights on half of the words of a VoxAngeles test language, and score the other half."""
 
 import shutil
 import tempfile
