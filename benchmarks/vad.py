@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from segnet.io import find_recordings, read_audio
 
 RATE = 16_000
 METHODS = ("vad", "tcn", "energy_zcr", "subband_density")
-LIVE = {"vad": {}, "energy_zcr": {"lookahead": 0}, "subband_density": {"lookahead": 0}}
+LIVE: dict[str, dict[str, Any]] = {"vad": {}, "energy_zcr": {"lookahead": 0}, "subband_density": {"lookahead": 0}}
 MAX_SPEECH = 2
 
 

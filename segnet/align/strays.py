@@ -30,7 +30,7 @@ def without_strays(path: Path, piece: Evidence, background: Background, slots: S
     sentences, strays = np.where(path.slots < 0, -1, np.r_[numbers, -1][path.slots]), set()
     for sentence in np.unique(sentences[sentences >= 0]):
         sounds = np.flatnonzero(sentences == sentence)
-        own = [slots[index] for index in np.flatnonzero(numbers == sentence)]
+        own = [slots[index] for index in np.flatnonzero(numbers == sentence).tolist()]
         is_whole = own[0].before is not Gap.WORD and own[-1].after is not Gap.WORD
         may_go = is_whole and all(slot.optional and not slot.is_timed for slot in own) and path.known[sounds].all()
         if may_go and spare[sounds[0] : sounds[-1] + 3].sum() >= BESIDE and gains[sounds].sum() < 0:

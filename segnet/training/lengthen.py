@@ -41,13 +41,13 @@ def _insert_periods(
             while read < place:
                 longer[written], origins[written] = samples[read], read
                 read, written = read + 1, written + 1
-            period, least = 0, np.inf
+            period, least = 0, np.float64(np.inf)
             for lag in range(SHORTEST_PERIOD, LONGEST_PERIOD):
                 before, after, error = samples[place - lag : place], samples[place : place + lag], np.float32(0)
                 for k in range(lag):
                     error += (before[k] - after[k]) * (before[k] - after[k])
                 if error / lag < least:
-                    period, least = lag, error / lag
+                    period, least = lag, np.float64(error / lag)
             for k in range(period):
                 faded = samples[place + k] + (samples[place - period + k] - samples[place + k]) * k / period
                 longer[written + k], origins[written + k] = faded, place

@@ -33,7 +33,8 @@ class Teacher:
     """
 
     def __init__(self, weights: str | Sequence[str], dtype: torch.dtype = torch.float32, device: str = "auto") -> None:
-        self.segmenters, self.keys = [], []
+        self.segmenters: list[Segmenter] = []
+        self.keys: list[str] = []
         for name in [weights] if isinstance(weights, str) else weights:
             method = build_method(weights=name)
             if not isinstance(method, TcnMethod):
@@ -59,7 +60,7 @@ class Teacher:
             return cached([samples, key], compute)
 
         every = [outputs(*each) for each in zip(self.segmenters, self.keys, strict=True)]
-        means = {name: np.mean([each[name] for each in every], axis=0, dtype=np.float32) for name in every[0]}
+        means = {name: np.stack([each[name] for each in every]).mean(0, np.float32) for name in every[0]}
         return Lesson(self.method, means, samples)
 
 

@@ -59,7 +59,7 @@ def speech_in(annotation: Annotation) -> Tier | None:
 def _pseudo_labels(recordings: list[Recording], teacher: Segmenter, store: AudioStore) -> dict[Recording, Annotation]:
     """Let the teacher label each recording. The audio stays in `store` while there is room, to be decoded only once."""
     durations = {each: audio_info(each).duration for each in recordings}
-    labels = {}
+    labels: dict[Recording, Annotation] = {}
     for first in range(0, len(recordings), 200):
         group = recordings[first : first + 200]
         kept = [
