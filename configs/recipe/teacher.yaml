@@ -1,30 +1,20 @@
 # @package _global_
-# The teacher of the tcn and wav2vec2 weights: a head over Whisper's encoder that also learns from TIMIT and VoxAngeles.
+# The teacher of first_tcn and of the bundled wav2vec2 weights, which look for it in out=teacher. It is not itself bundled.
 defaults:
   - override /model: wav2vec2
   - override /corpus: mix
 
-weights: open
 licence: CC BY-NC-SA 4.0
 corpus:
   parts:
-    timit: {layout: timit, folder: timit/train, share: 3, validation: 0.12}
-    voxangeles: {layout: textgrid, folder: voxangeles/train, inventory: ipa, share: 3.5, validation: 0.12}
-    emodb:
-      layout: textgrid
-      folder: emodb/train
-      tier: acoustic
-      inventory: ${corpus.root}/emodb/inventory.txt
-      share: 1.2
-      validation: 0
-    librispeech: {layout: transcribed, folder: librispeech/train, share: 1.8, validation: 0}
+    timit: {layout: timit, folder: timit/train, share: 4, validation: 0.12}
+    voxangeles: {layout: textgrid, folder: voxangeles/train, inventory: ipa, share: 4, validation: 0.12}
+    arctic: {layout: textgrid, folder: arctic, share: 0.8, validation: 0, machine_labels: true}
+    ljspeech: {layout: textgrid, folder: ljspeech, share: 0.2, validation: 0, machine_labels: true}
     ami: {layout: rttm, folder: ami/train, share: 0.5, validation: 0}
 model:
-  encoder: {name: openai/whisper-base, layers: [2, 4, 6]}
-  steps: 800
-  learning_rate: 0.0015
-  pool: 200
+  steps: 2500
+  pool: 220
   augment:
-    noise: 0.35
-    no_speech: 0.05
+    noise: 0.3
     noise_folder: ${corpus.root}/noise/train

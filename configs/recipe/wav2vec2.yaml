@@ -1,16 +1,10 @@
 # @package _global_
-# The bundled wav2vec2 head: tcn, trained further with the encoder beside it. First train recipe=teacher out=teacher.
+# The bundled wav2vec2 head: first_tcn, taught further with the encoder beside it. First train teacher and first_tcn.
 defaults:
-  - tcn
-  - override /model: wav2vec2
+  - teacher
 
-weights: tcn
+weights: first_tcn
 model:
-  encoder: {name: facebook/wav2vec2-base-960h, layers: [2, 4, 8, 12]}  # its CTC output is computed from layer 12
-  steps: 480
+  teacher: teacher
+  steps: 1500
   learning_rate: 0.001
-  pool: 80
-  augment:
-    noise: 0.35
-    no_speech: 0.04
-    drawn_out: 0.12
