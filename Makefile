@@ -13,7 +13,7 @@ demo: .venv/core
 	$(BIN)/segnet evaluate reference=$(UNSEEN) hypothesis=$(DEMO)/labels out=$(DEMO)/scores
 
 test: .venv/dev
-	$(BIN)/pytest --numprocesses 2
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2
 
 lint: .venv/dev
 	$(BIN)/ruff check .

@@ -26,13 +26,14 @@ corpus:
     festvox_ru: {layout: festival, folder: festvox_ru/train, share: 0.2, validation: 0, machine_labels: true}
     common_voice: {layout: audio, folder: common_voice/train, share: 0.6}
     multicast: {layout: audio, folder: multicast/train, share: 0.15}
-    ami: {layout: rttm, folder: ami/train, share: 0.7, validation: 0}
+    ami: {layout: rttm, folder: ami/train, share: 1.8, validation: 0}
 model:
   teacher: first_tcn
-  steps: 1800
+  steps: 1500
   learning_rate: 0.0007
   augment:
     noise: 0.5
     snr: [-5, 28]
-    no_speech: 0.1
+    drawn_out: 0.1
+    slow: 0.12
     noise_folder: ${corpus.root}/noise/train
