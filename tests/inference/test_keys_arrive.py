@@ -1,14 +1,12 @@
 """The keys of `infer` that only pass on to the lexicon or the method change the result."""
 
-from importlib.resources import files
-from pathlib import Path
-
 import pytest
 
 import segnet
 from segnet import io
+from segnet.corpora import DEMO_ROOT
 
-SENTENCE = Path(str(files("segnet") / "corpora/demo_speech/awb/demo_00.flac"))
+SENTENCE = DEMO_ROOT / "awb/demo_00.flac"
 
 
 @pytest.fixture
