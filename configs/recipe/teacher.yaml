@@ -1,5 +1,5 @@
 # @package _global_
-# The teacher of first_tcn and of the bundled wav2vec2 weights, which look for it in out=teacher. It is not itself bundled.
+# The teacher of the recipes tcn and wav2vec2, which look for it in out=teacher. It is not itself bundled.
 defaults:
   - override /model: wav2vec2
   - override /corpus: mix

@@ -1,9 +1,10 @@
 # @package _global_
-# The bundled wav2vec2 head: first_tcn, taught further with the encoder beside it. First train teacher and first_tcn.
+# A wav2vec2 head: tcn weights, taught further with the encoder beside them. First train recipe=teacher out=teacher.
+# The bundled head starts from the result of recipe=tcn; see docs/models.md.
 defaults:
   - teacher
 
-weights: first_tcn
+weights: tcn
 model:
   teacher: teacher
   steps: 1500
