@@ -77,10 +77,13 @@ class Path:
     def scores(self, evidence: Evidence) -> NDArray[np.float64]:
         return self.totals(evidence.read()[np.arange(len(self.states)), self.columns])
 
+    def earnings(self, evidence: Evidence, background: Background) -> NDArray[np.float64]:
+        """Return each sound's score with its boundary score and its bonus."""
+        return self.scores(evidence) + evidence.boundary[self.starts] + background.bonus * self.known
+
     def gains(self, evidence: Evidence, background: Background) -> NDArray[np.float64]:
         """Return how much more each sound earns than a wrong text does in the same frames."""
-        earned = self.scores(evidence) + evidence.boundary[self.starts] + background.bonus * self.known
-        return earned - self.totals(background.chance)
+        return self.earnings(evidence, background) - self.totals(background.chance)
 
     def calibration(self, evidence: Evidence, background: Background) -> Calibration:
         """Measure the phones' rate, and the median fit of their passages."""

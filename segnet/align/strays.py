@@ -24,10 +24,9 @@ def without_strays(path: Path, piece: Evidence, background: Background, slots: S
     spare = np.pad(is_filler * path.totals(background.speech > 0) * piece.step, 1)
     if spare.max() < BESIDE:
         return slots
-    gains = path.scores(piece) + piece.boundary[path.starts] + background.bonus * path.known
-    gains -= path.totals(piece.read()[:, path.graph.filler])
+    gains = path.earnings(piece, background) - path.totals(piece.read()[:, path.graph.filler])
     numbers = np.cumsum([slot.before is not Gap.WORD for slot in slots])
-    sentences, strays = np.where(path.slots < 0, -1, np.r_[numbers, -1][path.slots]), set()
+    sentences, strays = np.r_[numbers, -1][path.slots], set()  # the slot of a gap is -1
     for sentence in np.unique(sentences[sentences >= 0]):
         sounds = np.flatnonzero(sentences == sentence)
         own = [slots[index] for index in np.flatnonzero(numbers == sentence).tolist()]
