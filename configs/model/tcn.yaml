@@ -10,6 +10,7 @@ learning_rate: null  # null is 0.004, or 0.0005 when fine-tuning
 weight_decay: 0.1
 masking: 0.1  # the share of the input bands that may be hidden from a scene
 teacher: null  # tcn or wav2vec2 weights, or a list of them, that label audio which has no times; see docs/distillation.md
+trim_pauses: true  # move the edges of the teacher's pauses to where the level rises and falls
 pool: null  # use only this many augmented batches, over and over, and cache their features; null makes each one anew
 loaders: 0  # processes that make batches beside the one that trains
 augment:  # how often each change is made, from 0 to 1

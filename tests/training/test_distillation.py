@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,7 +15,9 @@ from segnet.models.weights import load_weights
 from segnet.training.augment import Augmentation
 from segnet.training.lengthen import lengthen
 from segnet.training.scenes import IGNORE, Example, Scenes
+from segnet.training.splits import Split
 from segnet.training.tcn.examples import corpus_examples
+from segnet.training.tcn.module import TcnModule
 from segnet.training.tcn.pauses import drop_faint, frame_levels, trim_at_pauses
 from segnet.training.tcn.targets import FRAME_SHIFT, TcnTargets, no_speech_targets
 from segnet.training.tcn.teacher import Teacher
@@ -109,6 +112,19 @@ def test_phones_beside_a_pause_are_trimmed_to_their_sound_and_faint_ones_dropped
     kept = trim_at_pauses(drop_faint(phones, levels), levels)
     assert list(kept.labels) == ["a", "m"]
     assert list(kept.edges) == pytest.approx([0.3, 0.5, 0.7], abs=0.011)
+
+
+@pytest.mark.parametrize("with_text", [False, True])
+def test_trimming_at_pauses_can_be_turned_off(sentences, tmp_path, with_text):
+    folder_of(sentences, tmp_path, map(text_of, sentences) if with_text else ())
+    corpus = (corpora.transcribed if with_text else corpora.audio)(tmp_path)
+    splits = [Split(corpus, replace(corpus, utterances=()))]
+    trimmed, whole = (
+        np.concatenate([targets_of(each)["speech"] for each in TcnModule("open", trim_pauses=trim).examples(splits)])
+        for trim in (True, False)
+    )
+    assert trimmed.sum() < whole.sum()
+    assert whole[trimmed == 1].all()
 
 
 def test_lengthening_keeps_the_pitch_and_says_where_each_sample_came_from():

@@ -52,6 +52,7 @@ class TcnModule(DetectorModule):
         weight_decay: That of the convolutions.
         masking: The share of input bands that may be hidden from a scene. Twice that of the encoder's channels is.
         teacher: Weights, or a list of them, that label audio which has no times. By default, `weights`.
+        trim_pauses: Whether the edges of the teacher's pauses are moved to where the level rises and falls.
     """
 
     hop = TCN.hop
@@ -67,6 +68,7 @@ class TcnModule(DetectorModule):
         weight_decay: float = 0.1,
         masking: float = 0.1,
         teacher: PathLike | Sequence[PathLike] | None = None,
+        trim_pauses: bool = True,
     ) -> None:
         super().__init__()
         check_positive(steps=steps)
@@ -93,7 +95,8 @@ class TcnModule(DetectorModule):
             encoder.to(self.frozen_dtype)
         # The starting weights are their own teacher, so that the convention which a corpus lacks is not forgotten.
         names = self.hparams["teacher"] or self.hparams["weights"]
-        teacher = Teacher(names, self.frozen_dtype, str(self.work_device)) if names else None
+        device, trim_pauses = str(self.work_device), self.hparams["trim_pauses"]
+        teacher = Teacher(names, self.frozen_dtype, device, trim_pauses) if names else None
         examples = []
         for split in splits:
             own = corpus_examples(split.train, teacher if split.taught else None, split.machine_labels)

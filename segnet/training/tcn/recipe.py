@@ -31,6 +31,7 @@ def train_tcn(
     teacher: str | list[str] | None,
     loaders: int,
     encoder: dict[str, Any] | None = None,
+    trim_pauses: bool = True,
 ) -> Trained:
     """Train on every corpus of `run`, from its weights if it has any. `configs/model/tcn.yaml` explains the keys."""
     settings = settings_to_resume(run, dict(locals(), run=None))
@@ -45,6 +46,7 @@ def train_tcn(
         weight_decay=weight_decay,
         masking=masking,
         teacher=teacher,
+        trim_pauses=trim_pauses,
     )
     if module.name == "wav2vec2" and encoder is None:
         raise SegnetError(f"{run.weights}: weights for another method; train them with model=wav2vec2")

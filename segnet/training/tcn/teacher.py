@@ -29,10 +29,18 @@ from segnet.training.tcn.targets import BUMP_WIDTHS, FRAME_SHIFT, SHORTEST_PAUSE
 class Teacher:
     """Runs `tcn` or `wav2vec2` weights over training audio, and caches their outputs.
 
-    The outputs of several weights are averaged, and the first of them decodes and aligns.
+    The outputs of several weights are averaged, and the first of them decodes and aligns. With `trim_pauses`, the
+    level of the audio places the edges of pauses.
     """
 
-    def __init__(self, weights: str | Sequence[str], dtype: torch.dtype = torch.float32, device: str = "auto") -> None:
+    def __init__(
+        self,
+        weights: str | Sequence[str],
+        dtype: torch.dtype = torch.float32,
+        device: str = "auto",
+        trim_pauses: bool = True,
+    ) -> None:
+        self.trim_pauses = trim_pauses
         self.segmenters: list[Segmenter] = []
         self.keys: list[str] = []
         for name in [weights] if isinstance(weights, str) else weights:
@@ -61,15 +69,19 @@ class Teacher:
 
         every = [outputs(*each) for each in zip(self.segmenters, self.keys, strict=True)]
         means = {name: np.stack([each[name] for each in every]).mean(0, np.float32) for name in every[0]}
-        return Lesson(self.method, means, samples)
+        return Lesson(self.method, means, samples, self.trim_pauses)
 
 
 class Lesson:
     """A teacher's `curves` for the `samples` of one recording, and the pseudo-labels that follow from them."""
 
-    def __init__(self, method: TcnMethod, curves: Curves, samples: NDArray[np.float32]) -> None:
+    def __init__(self, method: TcnMethod, curves: Curves, samples: NDArray[np.float32], trim_pauses: bool) -> None:
         self.method, self.curves, self.duration = method, curves, len(samples) / method.sample_rate
         self.levels = frame_levels(samples) if len(samples) else np.zeros(0)
+        self.trim_pauses = trim_pauses
+
+    def _trimmed(self, phones: Tier) -> Tier:
+        return trim_at_pauses(phones, self.levels) if self.trim_pauses else phones
 
     def probabilities(self, head: str) -> NDArray[np.float16]:
         """Return the soft targets (frames,) of a binary head."""
@@ -78,7 +90,7 @@ class Lesson:
     def phones(self) -> Tier | None:
         """Return the phones that the teacher finds with no text, labelled by manner, if it can find phones."""
         found = self.method.decode(self.curves, self.duration)
-        return trim_at_pauses(drop_faint(found["phones"], self.levels), self.levels) if "phones" in found else None
+        return self._trimmed(drop_faint(found["phones"], self.levels)) if "phones" in found else None
 
     def align(self, transcript: Transcript) -> Annotation | None:
         """Return the phones and words of a transcript, or None if it cannot be trusted to fit the audio."""
@@ -88,7 +100,7 @@ class Lesson:
             return None
         if aligned.doubt or aligned.unsaid_words or "phones" not in aligned or UNKNOWN in aligned["phones"].labels:
             return None
-        phones = trim_at_pauses(aligned["phones"], self.levels)
+        phones = self._trimmed(aligned["phones"])
         tiers = (_follow(aligned[name], aligned["phones"], phones) for name in ("words", "phones") if name in aligned)
         return Annotation(tuple(tiers), self.duration)
 
@@ -97,7 +109,7 @@ class Lesson:
         phones = tiers.get("acoustic", tiers["phonemic"])
         if not len(phones):
             return tiers
-        moved = trim_at_pauses(self.method.refine(self.curves, self.duration, phones, inventory)["phones"], self.levels)
+        moved = self._trimmed(self.method.refine(self.curves, self.duration, phones, inventory)["phones"])
         return {head: _follow(tier, phones, moved) for head, tier in tiers.items()}
 
     def soft_targets(self, phones: Tier | None) -> dict[str, NDArray]:
