@@ -13,6 +13,7 @@ from segnet.align.confidence import confidence
 from segnet.align.cues import Cues, Values, measure_cues, probabilities
 from segnet.align.edges import settle_edges
 from segnet.align.evidence import COARSE_STEP, Evidence
+from segnet.align.held import held_frames
 from segnet.align.paths import Calibration, Path, calibrated_search, first_calibration, search, too_many_phones
 from segnet.align.slots import Slot
 from segnet.align.strays import without_strays
@@ -108,6 +109,9 @@ def _calibrated(
         fit = path.calibration(piece, background).fit
         path = calibrated_search(piece, background, slots, fit, origin)
     if len(kept := without_strays(path, piece, background, slots)) < len(slots):
+        path = calibrated_search(piece, background, kept, fit, origin)
+    if (held := held_frames(path, piece, speech)).any():
+        background = background._replace(speech=np.where(held, speech.clip(max=0), speech))
         path = calibrated_search(piece, background, kept, fit, origin)
     return path, kept, -ALLOWED * background.average
 
