@@ -77,10 +77,24 @@ def test_hmms_start_from_the_weights_that_they_name(corpus, utterances):
     assert first[1] > first[0] + 0.2
 
 
-def test_the_pipeline_labels_a_corpus_and_keeps_corrections(corpus, utterances, capsys):
+@pytest.mark.parametrize("is_mixed_up", [False, True])
+def test_hmms_that_cannot_align_the_held_out_speaker_bring_a_warning(corpus, capsys, is_mixed_up):
+    for path in corpus.rglob("*.phones") if is_mixed_up else ():
+        path.write_text(" ".join(path.read_text().split()[::-1]))
+    assert train(corpus, "model=hmm", "weights=hmm", "model.flat_rounds=1", "model.splits=0") == 0
+    assert ("held-out recordings doubtfully" in capsys.readouterr().err) == is_mixed_up
+
+
+def test_the_pipeline_labels_a_corpus_and_keeps_corrections(corpus, utterances, capsys, monkeypatch):
+    devices = []
+    monkeypatch.setattr(
+        "segnet.training.pipeline.recipe.Segmenter",
+        lambda method, device: devices.append(str(device)) or Segmenter(method, device),
+    )
     keys = ["model.rounds=2", "model.settled=1", "model.hmm.splits=0", "model.hmm.adaptive_rounds=1"]
     keys += ["model.mlp.epochs=1", "model.mlp.epoch_steps=100", "model.mlp.pool=4"]
-    assert train(corpus, "model=pipeline", *keys) == 0
+    assert train(corpus, "model=pipeline", "device=cpu", *keys) == 0
+    assert set(devices) == {"cpu"}
     run = corpus.parent / "run"
     assert share_near(utterances, run / "hmm", 0.05) > 0.8
     assert share_near(utterances, run / "labels", 0.05) > 0.8

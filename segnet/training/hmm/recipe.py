@@ -16,6 +16,7 @@ from segnet.corpora import Corpus, Utterance
 from segnet.dsp.cepstra import Cepstra
 from segnet.errors import SegnetError, suggest
 from segnet.io.cache import cached
+from segnet.io.files import warn
 from segnet.methods.framed import check_range
 from segnet.methods.hmm import Hmm
 from segnet.methods.registry import build_method
@@ -62,6 +63,11 @@ def train_hmm(run: Run, *, convention: str, features: dict[str, Any], **rounds: 
     held = (replace(split.validation, utterances=split.scored) for split in run.sources)
     labelled = tuple(pair for corpus in held for pair in align_corpus(run, corpus, weights, convention))
     score = sum(annotation.confidence or 0.0 for _, annotation in labelled) / max(len(labelled), 1)
+    if 2 * (doubted := sum(annotation.doubt is not None for _, annotation in labelled)) > len(labelled):
+        warn(
+            f"the new HMMs align {doubted} of the {len(labelled)} held-out recordings doubtfully; "
+            "check the transcripts, and train on more speech by more speakers"
+        )
     return Trained(weights, score, {"confidence": score, "log_likelihood": history}, labelled)
 
 
