@@ -111,7 +111,7 @@ class _MatrixMelPower(MelPower):
 
 
 def _lengths(waveform: Tensor) -> Tensor:
-    return torch.full((waveform.shape[0],), waveform.shape[1])
+    return torch.full((waveform.shape[0],), waveform.shape[1], dtype=torch.int64)  # torch 2.9 would export floats
 
 
 def _probability(logit: float) -> float:
