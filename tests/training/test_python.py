@@ -106,6 +106,13 @@ def test_train_takes_objects(corpus, tmp_path):
     assert group_config("recipe", str(run.out / "config.yaml"))[0]["model"]["network"]["channels"] == 4
 
 
+def test_a_run_with_nothing_held_out_reports_no_score(corpus, tmp_path, capsys):
+    mix = ["corpus=mix", f"corpus.root={corpus}", "+corpus.parts.one={folder:awb,validation:0}"]
+    model = ["model=tcn", "weights=open", "model.steps=1", "model.pool=2", "model.batch_seconds=2"]
+    assert main(["train", *mix, *model, f"out={tmp_path / 'run'}"]) == 0
+    assert "segnet: nothing was held out for validation; the weights" in capsys.readouterr().err
+
+
 def test_a_second_run_moves_the_first_aside_and_files_left_out_are_counted(corpus, tmp_path, capsys):
     root, out = shutil.copytree(corpus, tmp_path / "corpus"), tmp_path / "run"
     next(root.rglob("*.TextGrid")).write_text("broken")
