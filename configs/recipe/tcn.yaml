@@ -1,5 +1,5 @@
 # @package _global_
-# The first stage of the bundled tcn weights; second_tcn is the next. corpus.root is the folder that docs/data.md describes.
+# The first stage of the bundled tcn weights; second_teacher is next. corpus.root is the folder that docs/data.md describes.
 # First train recipe=teacher out=teacher, and run: python scripts/synthesise_speech.py DATA/synthetic --extra 3000
 defaults:
   - override /model: tcn

@@ -26,7 +26,7 @@ def test_weights_round_trip(tmp_path):
 
 def test_bundled_weights_are_small_and_say_their_licence_and_recipe():
     paths = list(BUNDLED.glob("*.safetensors"))
-    stages = {"seed", "first_teacher", "teacher", "second_tcn"}
+    stages = {"seed", "first_teacher", "teacher", "second_teacher", "second_tcn", "third_tcn"}
     assert {path.stem for path in paths} == set(config_names("recipe")) - stages
     assert sum(path.stat().st_size for path in paths) < 10_000_000
     assert all(load_weights(path).about["licence"] and load_weights(path).about["data"] for path in paths)
