@@ -109,7 +109,7 @@ def train(
         about = provenance(splits, settings.get("weights", start), settings.get("teacher"), licence)
         _write(run, trained, about, metrics, config)
         left_out = f"; left out {count(len(run.left_out), 'file')}, listed in metrics.json" if run.left_out else ""
-        held_out = any(split.validation.utterances for split in splits)
+        held_out = any(split.scored for split in splits)
         score = f"validation score {100 * trained.score:.1f}" if held_out else "nothing was held out for validation"
         log.info(f"{score}; the weights are in {out / RESULTS[0]}{left_out}")
     return TrainResult(out, out / RESULTS[0], trained.score, metrics, tuple(run.left_out), earlier.moved_to)
