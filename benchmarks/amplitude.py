@@ -15,7 +15,7 @@ from segnet.annotation import Interval, Seconds, Tier
 from segnet.corpora import Corpus, festival
 from segnet.evaluation import alignment_errors
 from segnet.evaluation.metrics import Times
-from segnet.inference.pruning import possible_words
+from segnet.inference.reviewing.pruning import possible_words
 from segnet.phonetics import Transcript
 
 PRESETS = ("amplitude", "paper/amplitude")

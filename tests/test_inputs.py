@@ -18,7 +18,7 @@ import segnet
 from segnet import Tier, io
 from segnet.cli import main
 from segnet.evaluation import boundary_counts
-from segnet.inference.chunks import Chunking
+from segnet.inference.labelling.chunks import Chunking
 from segnet.methods.registry import method_class, method_config, method_names
 
 RATE = 16_000
@@ -219,8 +219,8 @@ def test_a_file_is_the_same_alone_as_in_company_and_a_channel_can_be_picked(run,
 
 def test_a_sentence_is_the_same_inside_a_long_recording_and_across_a_seam(run, speech, monkeypatch):
     segmenter = segnet.load(run.method) if run.method not in SLOW else pytest.skip("too slow on a CPU")
-    monkeypatch.setattr("segnet.inference.chunks.MIN_STEP", 25.0)  # a seam is the same after a shorter chunk
-    monkeypatch.setattr("segnet.inference.chunks.STEPS_PER_CONTEXT", 1)
+    monkeypatch.setattr("segnet.inference.labelling.chunks.MIN_STEP", 25.0)  # a seam is the same after a shorter chunk
+    monkeypatch.setattr("segnet.inference.labelling.chunks.STEPS_PER_CONTEXT", 1)
     chunking, length = Chunking.of(segmenter.method), len(speech.samples)
     seam = (chunking.step + chunking.margin) * RATE // segmenter.method.sample_rate
     starts = [RATE * 5, (seam - length // 4) // RATE * RATE]
@@ -231,5 +231,5 @@ def test_a_sentence_is_the_same_inside_a_long_recording_and_across_a_seam(run, s
     result = segmenter(long, RATE, transcript=transcript)
     scores = [agreement(run["clean"], result, 0.025, start / RATE) for start in starts]
     assert min(scores) >= 0.9
-    monkeypatch.setattr("segnet.inference.chunks.MIN_STEP", len(long) / RATE)
+    monkeypatch.setattr("segnet.inference.labelling.chunks.MIN_STEP", len(long) / RATE)
     assert agreement(segnet.Segmenter(segmenter.method)(long, RATE, transcript=transcript), result, 0.001) == 1

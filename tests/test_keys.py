@@ -8,8 +8,8 @@ from omegaconf import OmegaConf
 import segnet
 from segnet.cli.commands import COMMANDS
 from segnet.cli.compose import compose, hydra_session
-from segnet.config_files import command_config, config_names
 from segnet.keys import command
+from segnet.keys.files import command_config, config_names
 from tests.toy_method import CONFIG, write_bursts
 
 FUNCTIONS = [name for name in COMMANDS if name in segnet.__all__ and name not in ("methods", "plot")]

@@ -18,7 +18,7 @@ from segnet.align.graph import UNKNOWN_SHARE
 from segnet.align.slots import Slot
 from segnet.align.trellis import Scores
 from segnet.annotation import Seconds
-from segnet.compiled import compiled
+from segnet.dsp.compiled import compiled
 
 DECOYS, DECOY_PHONES, LEAST_SAMPLE = 3, 32, 24
 MOST_STEPS = 12

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from segnet.align.graph import Unit
 from segnet.align.trellis import Scores
-from segnet.compiled import compiled
+from segnet.dsp.compiled import compiled
 
 REACH = 24
 """The most frames that an edge moves."""

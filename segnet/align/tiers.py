@@ -1,6 +1,7 @@
 """From one speaker's aligned words to tiers."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
@@ -32,7 +33,7 @@ def build_tiers(
 ) -> list[Tier]:
     """Return `words`, `syllables`, `phones`, `text` and `utterances`, as far as the transcript has what they need."""
     phones = Tier("phones", (phone for each in said for phone in each.phones))
-    words = Tier("words", (each.word for each in said)) if transcript.has_words else None
+    words = Tier("words", (replace(each.word, line=each.slot.line) for each in said)) if transcript.has_words else None
     known = Tier("phones", (phone for phone in phones if phone.label != UNKNOWN))
     tiers = [syllabify(known, transcript.inventory, words=words), phones]
     if words is not None:
@@ -40,10 +41,10 @@ def build_tiers(
     if transcript.lines:
         written = sorted([*_tokens(said), *sounds], key=lambda each: each[:2])
         tiers += [
-            Tier("text", (each.interval for each in written)),
+            Tier("text", (replace(each.interval, line=each.line) for each in written)),
             Tier("utterances", _lines(written, transcript.lines)),
         ]
-    return [Tier(f"{speaker} - {tier.name}", tier) for tier in tiers] if speaker else tiers
+    return [Tier.of(tier.kind, tier, speaker) for tier in tiers]
 
 
 def _tokens(said: Sequence[Said]) -> Iterator[Written]:
@@ -54,7 +55,8 @@ def _tokens(said: Sequence[Said]) -> Iterator[Written]:
 
 def _lines(written: Sequence[Written], lines: Sequence[Line]) -> Iterator[Interval]:
     for number, group in groupby(written, lambda each: each.line):
-        yield _span([each.interval for each in group], lines[number].text)
+        utterance = _span([each.interval for each in group], lines[number].text)
+        yield replace(utterance, line=number)
 
 
 def _span(parts: Sequence[Interval], label: str) -> Interval:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from segnet.compiled import compiled
+from segnet.dsp.compiled import compiled
 
 Scores = NDArray[np.float32]
 Lattice = NDArray[np.float64]

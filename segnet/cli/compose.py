@@ -13,8 +13,8 @@ from omegaconf import DictConfig, OmegaConf
 
 from segnet import keys
 from segnet.cli.overrides import bare_key, groups_of, is_group, is_text
-from segnet.config_files import CONFIGS, config_names
 from segnet.errors import SegnetError, require, suggest
+from segnet.keys.files import CONFIGS, config_names
 
 PLUGINS = {  # the start of a plug-in's config path: its module, and our extra that brings it
     "hydra/sweeper/": ("hydra_plugins.hydra_optuna_sweeper", "sweep"),

@@ -5,7 +5,7 @@ import re
 import textwrap
 
 from segnet.cli.commands import COMMANDS
-from segnet.config_files import CONFIGS
+from segnet.keys.files import CONFIGS
 
 WIDTH = 100
 COMMON_KEY = re.compile(r"(?:|\s*- )(?P<key>[\w.]+):\s*(?P<default>.*?)\s+# (?P<meaning>.+)")

@@ -19,8 +19,8 @@ from segnet.cli.call import call
 from segnet.cli.compose import compose, hydra_session, require_keys
 from segnet.cli.console import one_line_messages, report
 from segnet.cli.overrides import bare_key, swept_overrides, to_overrides
-from segnet.config_files import literal
 from segnet.errors import SegnetError
+from segnet.keys.files import literal
 
 # Hydra keeps no logs of its own, and writes nothing outside `out`.
 QUIET = ["hydra/job_logging=none", "hydra/hydra_logging=none", "hydra.output_subdir=null", "hydra.job.chdir=false"]

@@ -12,8 +12,8 @@ from hydra.errors import HydraException
 from omegaconf import DictConfig
 
 from segnet.cli.commands import LIST_KEYS, TEXT_KEYS
-from segnet.config_files import CONFIGS, SUFFIXES, literal, read_config
 from segnet.errors import SegnetError
+from segnet.keys.files import CONFIGS, SUFFIXES, literal, read_config
 
 
 def to_overrides(command: str, words: list[str], multirun: bool) -> list[str]:
@@ -22,7 +22,7 @@ def to_overrides(command: str, words: list[str], multirun: bool) -> list[str]:
     given = dict(word.split("=", 1) for word in words if "=" in word)
     group = "model" if command == "train" else "method"
     if given.get("weights", "null") != "null" and not {group, "recipe"} & given.keys() and group in groups_of(command):
-        from segnet.methods.registry import method_for_weights
+        from segnet.keys.commands import method_for_weights
 
         overrides.append(f"{group}={method_for_weights(_values('weights', given['weights'], multirun)[0])}")
     return overrides

@@ -6,7 +6,7 @@ from omegaconf import DictConfig
 
 import segnet
 from segnet.cli.call import call
-from segnet.inference.pruning import PruneResult
+from segnet.inference.reviewing.pruning import PruneResult
 
 
 def run(config: DictConfig) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from segnet import io
 from segnet.annotation import Annotation, Interval, Seconds, Tier
+from segnet.annotation.names import TIER_NAMES, tier_kind
 from segnet.corpora.label_folder import LabelFolder
 from segnet.corpora.labelled import Labelled, MethodKeys, list_recordings
 from segnet.errors import SegnetError, suggest
@@ -19,7 +20,6 @@ from segnet.io.tiers import matching_tiers
 from segnet.keys import command, seconds
 from segnet.phonetics import spoken
 from segnet.phonetics.derived_tiers import speech_of
-from segnet.phonetics.tier_names import TIER_NAMES, tier_kind
 from segnet.reporting import Failures, Progress, count, log
 
 if TYPE_CHECKING:

@@ -48,7 +48,7 @@ class LabelFolder:
         labels = self.read_as_written(key)
         speakers: dict[str, dict[str, Tier]] = {}
         for each in labels.interval_tiers:
-            speaker, _, kind = each.name.rpartition(" - ")
+            speaker, kind = each.speaker or "", each.kind
             if kind in KINDS and each:
                 speakers.setdefault(speaker, {}).setdefault(kind, Tier(kind, io.find_tier(labels, kind, each.name)))
         if tier is not None or len(speakers) < 2 or "" in speakers:

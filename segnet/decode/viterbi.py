@@ -5,7 +5,7 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
-from segnet.compiled import compiled
+from segnet.dsp.compiled import compiled
 from segnet.dsp.frames import mask_padding
 
 

@@ -8,7 +8,7 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor, nn
 
-from segnet.compiled import compiled
+from segnet.dsp.compiled import compiled
 from segnet.dsp.frames import mask_padding
 from segnet.dsp.short_time import SILENCE
 from segnet.dsp.support import host_operator, suits_host

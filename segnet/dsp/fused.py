@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from segnet.compiled import vectorised
+from segnet.dsp.compiled import vectorised
 
 
 @vectorised

@@ -7,7 +7,7 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor, nn
 
-from segnet.compiled import vectorised
+from segnet.dsp.compiled import vectorised
 from segnet.dsp.frames import frame_count, mask_padding_, remove_offset, split_frames
 from segnet.dsp.level import speech_level
 from segnet.dsp.support import full_precision, repays_compiling, runs_on_cpu

@@ -7,6 +7,7 @@ from pathlib import Path, PurePosixPath
 
 from segnet import io
 from segnet.annotation import Annotation, Seconds, Tier
+from segnet.annotation.names import tier_kind
 from segnet.corpora.assembly import KINDS, fitted
 from segnet.corpora.label_folder import LabelFolder
 from segnet.corpora.labelled import list_recordings
@@ -17,7 +18,6 @@ from segnet.io.recording import audio_beside
 from segnet.phonetics import Inventory, join_closures
 from segnet.phonetics.derived_tiers import with_speech, with_syllables
 from segnet.phonetics.syllables import SYLLABLE_RULES
-from segnet.phonetics.tier_names import tier_kind
 from segnet.reporting import Failures, count, listed, log
 
 

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
-from segnet import tier_html
 from segnet.annotation import Seconds
+from segnet.annotation import html as tier_html
 from segnet.errors import SegnetError
 from segnet.evaluation import breakdown
 from segnet.evaluation.comparison import Comparison, TierScore

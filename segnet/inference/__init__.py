@@ -9,8 +9,8 @@
 """
 
 from segnet.inference.command import InferResult, infer
-from segnet.inference.pruning import PruneResult, prune
+from segnet.inference.live.stream import SpeechEvent, SpeechStream
+from segnet.inference.reviewing.pruning import PruneResult, prune
 from segnet.inference.segmenter import Segmenter, load
-from segnet.inference.stream import SpeechEvent, SpeechStream
 
 __all__ = ["InferResult", "PruneResult", "Segmenter", "SpeechEvent", "SpeechStream", "infer", "load", "prune"]

@@ -12,14 +12,14 @@ import segnet
 from segnet import io
 from segnet.annotation import Seconds
 from segnet.errors import SegnetError, suggest
-from segnet.inference import review
 from segnet.inference.choice import AnyMethod, describe_method, load_method, with_files
-from segnet.inference.devices import choose_devices
-from segnet.inference.guides import Guides
-from segnet.inference.labeller import FileLabeller, Task
-from segnet.inference.plans import Channel, ChannelChoice, SpeakerChannels
-from segnet.inference.schedule import in_shard, rough_duration
-from segnet.inference.workers import Workers
+from segnet.inference.labelling.guides import Guides
+from segnet.inference.labelling.labeller import FileLabeller, Task
+from segnet.inference.labelling.plans import Channel, ChannelChoice, SpeakerChannels
+from segnet.inference.reviewing import review
+from segnet.inference.sharing.devices import choose_devices
+from segnet.inference.sharing.schedule import in_shard, rough_duration
+from segnet.inference.sharing.workers import Workers
 from segnet.io.files import PathLike, warn
 from segnet.io.formats import subtitles
 from segnet.keys import command, whole_number

@@ -11,13 +11,13 @@ import torch
 from segnet import io
 from segnet.annotation import Annotation, Seconds, Tier
 from segnet.errors import SegnetError
-from segnet.inference.alignments import Alignment
-from segnet.inference.annotator import Annotator
-from segnet.inference.batches import Batcher
-from segnet.inference.devices import choose_devices
-from segnet.inference.plans import AudioSource, Channel, ChannelChoice, SpeakerChannels, carry_out
-from segnet.inference.schedule import rough_duration
-from segnet.inference.stream import SpeechStream
+from segnet.inference.labelling.alignments import Alignment
+from segnet.inference.labelling.annotator import Annotator
+from segnet.inference.labelling.batches import Batcher
+from segnet.inference.labelling.plans import AudioSource, Channel, ChannelChoice, SpeakerChannels, carry_out
+from segnet.inference.live.stream import SpeechStream
+from segnet.inference.sharing.devices import choose_devices
+from segnet.inference.sharing.schedule import rough_duration
 from segnet.io.files import PathLike, naming
 from segnet.io.transcripts.finding import SUFFIXES
 from segnet.methods.base import Curves, Method

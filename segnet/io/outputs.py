@@ -22,7 +22,7 @@ from segnet.io.files import PathLike, as_path, atomic_write, naming, short_name,
 from segnet.io.limits import MEGABYTE
 from segnet.io.recording import Recording
 
-_RECORDS = ".segnet"
+RECORDS = ".segnet"
 _VERSION = 1
 _MAX_HASHED_BYTES = 16 * MEGABYTE
 
@@ -82,7 +82,7 @@ def was_written(path: Path) -> bool:
 
 
 def _record_path(path: Path) -> Path:
-    return path.parent.joinpath(_RECORDS, short_name(path))
+    return path.parent.joinpath(RECORDS, short_name(path))
 
 
 def _save_record(path: Path, content: bytes) -> None:

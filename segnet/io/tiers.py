@@ -3,9 +3,9 @@
 import re
 
 from segnet.annotation import Annotation, Tier
+from segnet.annotation.names import TIER_NAMES, tier_kind
 from segnet.errors import SegnetError
 from segnet.phonetics.labels import with_words_marked
-from segnet.phonetics.tier_names import TIER_NAMES, tier_kind
 
 _NON_SPEECH = re.compile(r"silent|silence|noise|no[nt]?[-_ ]?speech", re.IGNORECASE)
 

@@ -7,8 +7,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from segnet.config_files import CONFIGS, SUFFIXES, config_names, read_config
 from segnet.errors import SegnetError, suggest
+from segnet.keys.commands import method_for_weights
+from segnet.keys.files import CONFIGS, SUFFIXES, config_names, read_config
 from segnet.methods.base import Method
 
 DEFAULT_METHOD = "tcn"
@@ -62,16 +63,6 @@ def method_from_config(config: Mapping[str, Any], name: str, **keys: Any) -> Met
     except TypeError as error:
         raise SegnetError(f"method={name}: {error}; make the config agree with {config['_target_']}") from error
     return build(**settings | keys).eval()
-
-
-def method_for_weights(weights: str | Path) -> str:
-    """Return the name of the method that a bundled name or a weights file is for."""
-    from segnet.models.weights import load_weights
-
-    name = load_weights(weights).preset
-    if name not in method_names():  # a name from a file is never taken for the path of a config
-        raise SegnetError(f"{weights}: weights for an unknown method, '{name}'; give its config with method=")
-    return name
 
 
 def build_method(name: str | Path | None = None, **keys: Any) -> Method:

@@ -9,7 +9,7 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
-from segnet.compiled import vectorised
+from segnet.dsp.compiled import vectorised
 from segnet.dsp.support import repays_compiling
 
 FACTORS = np.array([[6, 0, 0], [-4, -4, -4], [-4, 4, -4], [1, 2, 4], [1, -2, 4], [0, 0, 24]]) / 24

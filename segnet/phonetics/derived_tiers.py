@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 
 from segnet.annotation import Annotation, Interval, Seconds, Tier
+from segnet.annotation.names import tier_kind
 from segnet.phonetics.inventory import Inventory
 from segnet.phonetics.labels import spoken
 from segnet.phonetics.syllables import syllabify
-from segnet.phonetics.tier_names import tier_kind
 
 _ROUNDING: Seconds = 1e-6
 

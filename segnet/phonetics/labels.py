@@ -6,7 +6,7 @@ from bisect import bisect_left, bisect_right
 from dataclasses import replace
 
 from segnet.annotation import Annotation, Interval, Seconds, Tier
-from segnet.phonetics.tier_names import holds_spelling, tier_kind, tier_speaker
+from segnet.annotation.names import holds_spelling, tier_kind, tier_speaker
 
 _POSITION = re.compile(r"(?<=.)_[BIES]$", re.IGNORECASE)
 _PAUSES = frozenset(

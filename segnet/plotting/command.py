@@ -97,7 +97,7 @@ def _aligner(
     method: MethodKeys, source: Path, reader: io.TranscriptReader, recordings: list[io.Recording], encoding: str | None
 ) -> Callable[[io.Recording], Annotation]:
     """Return the function that aligns a recording with its transcript in `source`."""
-    from segnet.inference.guides import Guides
+    from segnet.inference.labelling.guides import Guides
     from segnet.methods.registry import require_task
 
     require_task(method.segmenter.method, str(method.choice), has_transcript=True, has_alignment=False)

@@ -72,9 +72,9 @@ def draw(
     span: Span,
 ) -> Figure:
     """Stack the audio, the panels and the tiers. The annotation's times count from `origin`."""
-    speakers = list(dict.fromkeys(map(_speaker, annotation.tiers)))
+    speakers = list(dict.fromkeys(tier.speaker for tier in annotation.tiers))
     colours = dict(zip(speakers, cycle(COLOURS), strict=False))
-    rows = [_Row(tier.name, tier, origin, colours[_speaker(tier)]) for tier in annotation.tiers]
+    rows = [_Row(tier.name, tier, origin, colours[tier.speaker]) for tier in annotation.tiers]
     rows += [_Row(f"reference {tier.name}", tier, 0.0, _REFERENCE) for tier in (reference.tiers if reference else ())]
     heights = [0.9, 1.6, *(1.2 if len(panel.values) > _MOST_LINES else 0.8 for panel in panels), *[0.4] * len(rows)]
     fonts = [name for name in _FONTS if name in font_manager.get_font_names()]
@@ -94,11 +94,6 @@ def draw(
         axes[-1].set(xlim=span, xlabel="time (s)")
         axes[-1].ticklabel_format(axis="x", useOffset=False)
     return figure
-
-
-def _speaker(tier: Tier | PointTier) -> str:
-    """Return whose tier it is, from a name such as `Ana - words` or ELAN's `tx@Ana`."""
-    return tier.name.rpartition(" - ")[0] or tier.name.partition("@")[2]
 
 
 def _name(axis: Axes, name: str, colour: str = "black") -> None:
@@ -139,7 +134,7 @@ def _draw_panel(axis: Axes, panel: Panel, span: Span) -> None:
 
 
 def _draw_tier(axis: Axes, name: str, tier: Tier | PointTier, origin: Seconds, colour: str, span: Span) -> None:
-    _name(axis, name, colour if _speaker(tier) else "black")
+    _name(axis, name, colour if tier.speaker else "black")
     axis.set(ylim=(0, 1), yticks=[])
     if isinstance(tier, PointTier):
         points = [point for point in tier.points if span[0] <= origin + point.time <= span[1]]
@@ -174,7 +169,7 @@ def _draw_edges(axes: Sequence[Axes], rows: Sequence[_Row], span: Span) -> None:
     for _, tier, origin, colour in rows:
         if isinstance(tier, Tier):
             times = [origin + time for time in spoken(tier).edges if span[0] < origin + time < span[1]]
-            finest[colour, _speaker(tier)] = max(finest.get((colour, _speaker(tier)), []), times, key=len)
+            finest[colour, tier.speaker] = max(finest.get((colour, tier.speaker), []), times, key=len)
     for (colour, _), times in finest.items():
         style: Any = "dashed" if colour == _REFERENCE else "solid"
         for axis in axes if len(times) <= _MOST_EDGES else ():

@@ -16,7 +16,7 @@ from segnet.corpora import Corpus
 from segnet.errors import SegnetError
 from segnet.evaluation import Comparison
 from segnet.evaluation.report import render_report
-from segnet.inference.devices import choose_devices
+from segnet.inference.sharing.devices import choose_devices
 from segnet.io import Outputs
 from segnet.io.files import PathLike
 from segnet.keys import Choice, Group, chosen, command, whole_number

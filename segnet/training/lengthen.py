@@ -7,7 +7,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from segnet.compiled import vectorised
+from segnet.dsp.compiled import vectorised
 from segnet.training.audio import SAMPLE_RATE
 
 SHORTEST_PERIOD, LONGEST_PERIOD = 100, 220

@@ -13,13 +13,13 @@ from torch import Tensor
 from torch.utils.data import Dataset
 
 from segnet.annotation import Seconds, Tier
-from segnet.config_files import group_config
 from segnet.corpora import Utterance
 from segnet.errors import SegnetError, suggest
 from segnet.evaluation import Counts, boundary_counts, speech_counts
 from segnet.evaluation.metrics import TOLERANCES
 from segnet.inference import Segmenter
 from segnet.io.files import PathLike
+from segnet.keys.files import group_config
 from segnet.methods.base import Curves, Method
 from segnet.models.weights import Weights, save_weights
 from segnet.training.augment import Augmentation

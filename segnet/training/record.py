@@ -5,8 +5,8 @@ from typing import Any
 
 from omegaconf import OmegaConf
 
-from segnet.config_files import config_names, group_config, literal, merged
 from segnet.keys import Choice
+from segnet.keys.files import config_names, group_config, literal, merged
 
 
 def recipe_text(keys: Mapping[str, Any]) -> str:

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from segnet.config_files import config_names, group_config
 from segnet.corpora import Corpus, Utterance, split_by_speaker
 from segnet.errors import SegnetError, SegnetWarning, suggest
 from segnet.keys import Choice, call_target
+from segnet.keys.files import config_names, group_config
 
 LABEL_KEYS = ("labels", "transcripts")
 READ_BY_EVERY_SPEAKER = ("sa1", "sa2")

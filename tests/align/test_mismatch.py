@@ -5,7 +5,7 @@ import pytest
 
 from segnet.align import align_posteriors
 from segnet.errors import SegnetError
-from segnet.inference.chunks import CurveJoiner, StoredCurve
+from segnet.inference.labelling.chunks import CurveJoiner, StoredCurve
 from segnet.methods.tcn.alignment import STEP, align
 from segnet.phonetics import Transcript, Word
 from segnet.phonetics.transcript import Line, Token
@@ -175,7 +175,7 @@ def test_a_tag_gets_an_interval_only_where_there_is_a_sound():
 
 
 def test_curves_on_disk_give_the_same_result(monkeypatch):
-    monkeypatch.setattr("segnet.inference.chunks.MOST_IN_MEMORY", 0)
+    monkeypatch.setattr("segnet.inference.labelling.chunks.MOST_IN_MEMORY", 0)
     said, joiner = sentences(10), CurveJoiner(may_store=True)
     curves, duration = speak(said)
     for frames in (slice(1000), slice(1000, None)):

@@ -215,7 +215,7 @@ def test_workers_and_shards_write_what_one_process_does():
 def test_spawned_workers_as_a_gpu_has_write_the_same(monkeypatch):
     make_corpus(4, transcripts=True)
     assert infer("transcripts=in", "workers=1", "out=alone") == 0
-    monkeypatch.setattr("segnet.inference.workers.CAN_FORK", False)
+    monkeypatch.setattr("segnet.inference.sharing.workers.CAN_FORK", False)
     assert infer("transcripts=in", "workers=2") == 0
     assert tree("alone") == tree("out")
 

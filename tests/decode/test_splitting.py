@@ -9,7 +9,7 @@ import segnet
 from segnet import SegnetError, corpora, io
 from segnet.annotation import Interval, Tier
 from segnet.decode.splitting import dips, gaps, split_speech
-from segnet.inference import chunks
+from segnet.inference.labelling import chunks
 
 
 def speech(*spans):

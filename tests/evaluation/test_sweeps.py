@@ -9,9 +9,9 @@ from omegaconf import OmegaConf
 
 import segnet
 from segnet.cli import main
-from segnet.config_files import CONFIGS, read_config
 from segnet.evaluation.curve_cache import CachingSegmenter
 from segnet.io import Recording
+from segnet.keys.files import CONFIGS, read_config
 from segnet.methods.registry import method_class, method_config, method_names
 
 CLASSIC = [

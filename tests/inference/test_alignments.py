@@ -1,7 +1,7 @@
 import pytest
 
 from segnet import Annotation, Interval, Point, PointTier, SegnetError, Tier
-from segnet.inference.alignments import Alignment
+from segnet.inference.labelling.alignments import Alignment
 from segnet.methods.registry import build_method
 from tests.sure_network import say, spans
 

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from segnet import Annotation, Interval, Point, PointTier, Tier
-from segnet.inference.chunks import Chunking, join_curves
-from segnet.inference.splice import Splicer
+from segnet.inference.labelling.chunks import Chunking, join_curves
+from segnet.inference.labelling.splice import Splicer
 
 
 @given(st.integers(1, 400), st.integers(1, 90), st.integers(0, 3))

@@ -4,10 +4,10 @@ import torch
 
 import segnet
 from segnet import SegnetError
-from segnet.inference.annotator import Annotator, Job
-from segnet.inference.batches import Batcher
-from segnet.inference.devices import choose_devices
-from segnet.inference.schedule import make_groups
+from segnet.inference.labelling.annotator import Annotator, Job
+from segnet.inference.labelling.batches import Batcher
+from segnet.inference.sharing.devices import choose_devices
+from segnet.inference.sharing.schedule import make_groups
 from segnet.methods.registry import build_method
 from tests.toy_method import CONFIG, RATE, Loudness, bursts, write_bursts
 

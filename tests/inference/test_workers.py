@@ -11,7 +11,7 @@ import soundfile
 
 import segnet
 from segnet import io
-from segnet.inference.workers import Workers
+from segnet.inference.sharing.workers import Workers
 from segnet.methods.registry import method_class, method_config
 from tests.in_workers import Picky, label_all
 from tests.stages import METHODS, build
@@ -69,7 +69,7 @@ def test_with_gpus_the_main_process_computes_and_the_workers_decode(forks, tmp_p
     segnet.infer(tmp_path / "in", tmp_path / "alone", method=CONFIG, workers=1, device="cpu")
     write_bursts(tmp_path / "in/loud.wav", [(0, 0.5)])
     monkeypatch.setattr(Workers, "on_gpus", True)
-    monkeypatch.setattr("segnet.inference.workers.CAN_FORK", forks)
+    monkeypatch.setattr("segnet.inference.sharing.workers.CAN_FORK", forks)
     method = Picky(threshold=method_config(CONFIG)["threshold"])
     method.maker = os.getpid()
     with pytest.raises(segnet.FilesFailedError, match="1 file failed") as caught:

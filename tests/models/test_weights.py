@@ -5,8 +5,8 @@ import safetensors.torch
 import torch
 
 import segnet
-from segnet.config_files import config_names
 from segnet.errors import SegnetError
+from segnet.keys.files import config_names
 from segnet.models import weights as module
 from segnet.models.weights import BUNDLED, load_weights, save_weights
 

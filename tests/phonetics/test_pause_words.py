@@ -6,7 +6,7 @@ from segnet.annotation import Annotation, Interval, Tier
 from segnet.corpora.assembly import fitted
 from segnet.evaluation.comparison import TierScore
 from segnet.evaluation.timing import speech_statistics
-from segnet.inference.alignments import Alignment
+from segnet.inference.labelling.alignments import Alignment
 from segnet.io import find_tier, read_labels, write_labels
 from segnet.phonetics import spoken
 

@@ -13,8 +13,8 @@ from torch.optim.optimizer import register_optimizer_step_post_hook
 import segnet
 from segnet import io
 from segnet.cli import main
-from segnet.config_files import command_config, group_config
 from segnet.keys import flatten
+from segnet.keys.files import command_config, group_config
 from segnet.models.weights import load_weights
 from segnet.moved import MOVED
 from tests.release.make_stored import RUNS, SENTENCE, STORED, arguments, copy_corpus, sampled_curves, train

@@ -15,7 +15,7 @@ from lightning.pytorch.loggers import CSVLogger
 import segnet
 from segnet import corpora
 from segnet.cli import main
-from segnet.config_files import group_config
+from segnet.keys.files import group_config
 from segnet.models.weights import load_weights
 from segnet.training import MlpModule, SpeechDataModule, TcnModule
 from segnet.training.scenes import Scenes

@@ -8,9 +8,9 @@ import pytest
 
 import segnet
 from segnet import corpora
-from segnet.config_files import group_config
 from segnet.io.cache import cached
 from segnet.keys import Choice
+from segnet.keys.files import group_config
 from segnet.models.weights import load_weights
 from segnet.training.cluster import is_first_process, srun_tasks
 from segnet.training.earlier import EarlierRun

@@ -15,7 +15,7 @@ import soundfile
 import segnet
 from segnet import Annotation, Interval, corpora, io
 from segnet.errors import SegnetError
-from segnet.inference import review
+from segnet.inference.reviewing import review
 from tests.transcripts.samples import by_speaker, elan, srt, textgrid
 
 RATE = 16_000

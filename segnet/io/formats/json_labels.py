@@ -12,6 +12,8 @@ from segnet.errors import SegnetError
 from segnet.io.formats.common import Context, build_annotation, build_tier, parse_number
 
 _VERSION = 1
+_INTERVAL_KEYS = ("start", "end", "label", "confidence", "edge_confidence")
+_POINT_KEYS = ("time", "label")
 
 
 def recognises(head: str) -> bool:
@@ -87,8 +89,9 @@ def render(annotation: Annotation, context: Context) -> Iterator[str]:
         field = "intervals" if isinstance(tier, Tier) else "points"
         yield f'{"," if number else ""}\n  {_object(name=tier.name)[:-1]}, "{field}": ['
         items: Sequence[Interval | Point] = tier if isinstance(tier, Tier) else tier.points
+        keys = _INTERVAL_KEYS if isinstance(tier, Tier) else _POINT_KEYS
         for index, item in enumerate(items):
-            yield f"{',' if index else ''}\n    {_object(**{key: getattr(item, key) for key in item.__slots__})}"
+            yield f"{',' if index else ''}\n    {_object(**{key: getattr(item, key) for key in keys})}"
         yield "\n  ]}"
     yield "\n]}\n"
 

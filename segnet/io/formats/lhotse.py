@@ -9,10 +9,10 @@ import re
 from typing import Any
 
 from segnet.annotation import Annotation, Interval, Seconds
+from segnet.annotation.names import tier_kind
 from segnet.errors import SegnetError
 from segnet.io.formats.common import build_annotation, build_tier
 from segnet.io.formats.timit import unshared
-from segnet.phonetics.tier_names import tier_kind
 
 _ROUNDING = 0.011  # seconds; aligners count in frames of 10 ms
 _MAX_OVERHANG = 0.1

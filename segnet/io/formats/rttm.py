@@ -97,9 +97,8 @@ def _turns(annotation: Annotation) -> list[Interval]:
     """Label each speaker's or channel's speech with its name, where each has a set of tiers such as `Ann - words`."""
     sets: dict[str, list[Tier]] = {}
     for tier in annotation.interval_tiers:
-        speaker, _, kind = tier.name.rpartition(" - ")
-        if speaker and kind in ("speech", "words", "phones"):
-            sets.setdefault(speaker, []).append(Tier(kind, tier))
+        if tier.speaker and tier.kind in ("speech", "words", "phones"):
+            sets.setdefault(tier.speaker, []).append(Tier(tier.kind, tier))
     return [
         Interval(turn.start, turn.end, speaker)
         for speaker, tiers in sets.items()

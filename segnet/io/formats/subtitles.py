@@ -69,17 +69,23 @@ def render(subtitles: Iterable[Subtitle], format: str) -> Iterator[str]:
 
 def compose(annotation: Annotation, line_length: int = LINE_LENGTH) -> list[Subtitle]:
     """Make subtitles of at most two lines from each speaker's `text` tier, or else from the words."""
-    tiers = {tier.name: tier for tier in annotation.interval_tiers}
-    sources = [name for name in tiers if name.rpartition(" - ")[2] == "text"]
-    sources = sources or [name for name in tiers if name.rpartition(" - ")[2] == "words"]
+    tiers = annotation.interval_tiers
+    sources = _last_of_each_speaker(annotation, "text") or _last_of_each_speaker(annotation, "words")
+    utterances = _last_of_each_speaker(annotation, "utterances")
     if not sources and len(tiers) != 1:
         raise SegnetError("subtitles need a tier of text or words; align a transcript, or name the tier with tier=")
     subtitles = []
-    for name in sources or tiers:
-        tokens = tiers[name] if name.endswith("text") else spoken(tiers[name])
-        lines = tiers.get(name.removesuffix("text") + "utterances", Tier(""))
-        subtitles += divide(pieces_of(tokens, lines), line_length, name.rpartition(" - ")[0])
+    for tier in sources.values() or tiers:
+        tokens, lines = spoken(tier), Tier("")
+        if tier.kind == "text":
+            tokens, lines = tier, utterances.get(tier.speaker, lines)
+        subtitles += divide(pieces_of(tokens, lines), line_length, tier.speaker or "")
     return lengthened(subtitles, annotation.duration)
+
+
+def _last_of_each_speaker(annotation: Annotation, kind: str) -> dict[str | None, Tier]:
+    """Ours come after the user's own tiers."""
+    return {tier.speaker: tier for tier in annotation.of_kind(kind)}
 
 
 def pieces_of(tokens: Sequence[Interval], lines: Sequence[Interval]) -> list[Piece]:

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 
 from segnet.annotation import Annotation, Interval, Point, PointTier
+from segnet.annotation.names import joined_name
 from segnet.errors import SegnetError
 from segnet.io.formats.common import UNNAMED, Context, build_annotation, build_tier, distinctly_named, parse_number
 
@@ -50,7 +51,7 @@ def parse(text: str, context: Context) -> Annotation:
         for cells in reader:
             if any(cell.strip() for cell in cells):
                 row = _named(columns, cells)
-                name = " - ".join(filter(None, (row.get("speaker"), _text(row.get("tier", UNNAMED)))))
+                name = joined_name(row.get("speaker"), _text(row.get("tier", UNNAMED)))
                 tiers.setdefault((name, not row["end"]), []).append(_interval(row))
     except (csv.Error, SegnetError) as error:
         remedy = "; check its quotes" if isinstance(error, csv.Error) else ""

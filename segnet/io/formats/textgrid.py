@@ -9,6 +9,7 @@ from dataclasses import replace
 from typing import TypeAlias
 
 from segnet.annotation import Annotation, Interval, Point, PointTier, Seconds, Tier
+from segnet.annotation.names import earlier_tiers, free_names
 from segnet.errors import SegnetError
 from segnet.io.files import warn
 from segnet.io.formats.common import (
@@ -22,7 +23,6 @@ from segnet.io.formats.common import (
     time_range,
 )
 from segnet.io.text import UnknownEncodingError, decode
-from segnet.phonetics.tier_names import earlier_tiers, free_names
 
 _BINARY_HEADER = b"ooBinaryFile\x08TextGrid"
 _REMEDY = "open it in Praat and save it again, or correct it in an editor"

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
+from segnet.annotation.names import earlier_tiers, tier_kind
 from segnet.errors import SegnetError
 from segnet.io.files import PathLike, key_of, walk, warn
 from segnet.io.labels import holds_labels, read_labels
@@ -14,7 +15,6 @@ from segnet.io.outputs import was_written
 from segnet.io.pairing import match_keys
 from segnet.io.transcripts import lists
 from segnet.io.transcripts.forms import PROSE_SUFFIXES, read_document
-from segnet.phonetics.tier_names import earlier_tiers, tier_kind
 
 _LANGUAGE = re.compile(r"\.[a-z]{2,3}(?:[-_]\w+)?$")  # as in talk.en.vtt
 _DATA = (".json", ".jsonl", ".tsv", ".csv", ".ctm")  # these are transcripts only under the name of a recording

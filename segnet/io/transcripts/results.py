@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from segnet.annotation import Annotation, Interval, Tier
+from segnet.annotation.names import SPEAKERS_TIER, earlier_tiers, free_names
 from segnet.io.files import read_bytes
 from segnet.io.formats import elan, subtitles, textgrid
 from segnet.io.formats.common import Context
@@ -12,7 +13,6 @@ from segnet.io.labels import read_labels
 from segnet.io.limits import MAX_TEXT_BYTES
 from segnet.io.transcripts.forms import Document
 from segnet.io.transcripts.retiming import matched_lines, retimed
-from segnet.phonetics.tier_names import SPEAKERS_TIER, earlier_tiers, free_names
 from segnet.phonetics.transcript import Transcript
 
 

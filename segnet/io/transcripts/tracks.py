@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 from segnet.annotation import Annotation
+from segnet.annotation.names import earlier_tiers, tier_kind
 from segnet.errors import SegnetError
 from segnet.io.transcripts.cues import Cue
 from segnet.phonetics.labels import is_silence
-from segnet.phonetics.tier_names import earlier_tiers, tier_kind
 
 _PARTS = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])")
 _TEXT = re.compile(

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from segnet.annotation import Seconds
-from segnet.config_files import CONFIGS, read_config
 from segnet.errors import SegnetError, suggest
 from segnet.io.files import naming
+from segnet.keys.files import CONFIGS, read_config
 from segnet.phonetics import INVENTORIES, Inventory, Phone
 
 GENERAL = "general"

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from segnet.annotation import Seconds
-from segnet.compiled import compiled
+from segnet.dsp.compiled import compiled
 
 STEP: Seconds = 0.005
 STEPS = 40

@@ -12,11 +12,11 @@ from torch.nn import functional
 from torch.utils.data import Dataset
 
 from segnet.annotation import Seconds, Tier
-from segnet.config_files import config_names
 from segnet.corpora import Utterance
 from segnet.dsp.candidates import CandidateFeatures
 from segnet.errors import SegnetError
 from segnet.io.files import PathLike
+from segnet.keys.files import config_names
 from segnet.methods.base import Curves, Method
 from segnet.methods.mlp.durations import duration_costs
 from segnet.methods.mlp.method import MlpMethod

@@ -14,7 +14,7 @@ from segnet.errors import SegnetError
 from segnet.evaluation import alignment_errors, share_within
 from segnet.evaluation.breakdown import durations_by_manner
 from segnet.inference import Segmenter
-from segnet.inference.alignments import Alignment
+from segnet.inference.labelling.alignments import Alignment
 from segnet.methods.base import Method
 from segnet.methods.framed import check_range
 from segnet.methods.mlp.nine_classes import join_medials

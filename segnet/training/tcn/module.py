@@ -9,10 +9,10 @@ from torch import Tensor
 from torch.nn import functional
 
 from segnet.annotation import Seconds, Tier
-from segnet.config_files import group_config
 from segnet.corpora import Utterance
 from segnet.errors import SegnetError
 from segnet.io.files import PathLike
+from segnet.keys.files import group_config
 from segnet.methods.base import Curves, Method
 from segnet.methods.registry import build_method
 from segnet.methods.tcn.method import TcnMethod

@@ -1,7 +1,6 @@
 """Distillation: a stronger model, or the mean of several, gives the targets that no person has marked."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import torch
@@ -9,6 +8,7 @@ from numpy.typing import NDArray
 
 from segnet.align.graph import UNKNOWN
 from segnet.annotation import Annotation, Tier
+from segnet.annotation.following import Moves
 from segnet.errors import SegnetError
 from segnet.inference import Segmenter
 from segnet.io import Recording, fingerprint, read_audio
@@ -100,8 +100,8 @@ class Lesson:
             return None
         if aligned.doubt or aligned.unsaid_words or "phones" not in aligned or UNKNOWN in aligned["phones"].labels:
             return None
-        phones = self._trimmed(aligned["phones"])
-        tiers = (_follow(aligned[name], aligned["phones"], phones) for name in ("words", "phones") if name in aligned)
+        moves = Moves(aligned["phones"], self._trimmed(aligned["phones"]), self.duration)
+        tiers = (moves.follow(aligned[name]) for name in ("words", "phones") if name in aligned)
         return Annotation(tuple(tiers), self.duration)
 
     def retime(self, tiers: dict[str, Tier], inventory: Inventory) -> dict[str, Tier]:
@@ -110,7 +110,8 @@ class Lesson:
         if not len(phones):
             return tiers
         moved = self._trimmed(self.method.refine(self.curves, self.duration, phones, inventory)["phones"])
-        return {head: _follow(tier, phones, moved) for head, tier in tiers.items()}
+        moves = Moves(phones, moved, self.duration)
+        return {head: moves.follow(tier) for head, tier in tiers.items()}
 
     def soft_targets(self, phones: Tier | None) -> dict[str, NDArray]:
         """Return a target for each frame of each head that the teacher has. Outside `phones` they are those of a pause.
@@ -147,15 +148,3 @@ class Lesson:
         inner = np.where(Steps(phones, is_stop, False)(times), acoustic, acoustic - self.probabilities("phonemic"))
         inner *= Steps(phones, [1] * len(phones), 0)(times)
         return np.maximum(Marks(phones.edges).bumps(times, BUMP_WIDTHS["acoustic"]), inner).astype(np.float16)
-
-
-def _follow(tier: Tier, old: Tier, new: Tier) -> Tier:
-    """Move a tier whose edges are among those of the phones `old` to where `new` has them."""
-    starts = {before.start: after.start for before, after in zip(old, new, strict=True)}
-    ends = {before.end: after.end for before, after in zip(old, new, strict=True)}
-    moved = (
-        replace(each, start=starts[each.start], end=ends[each.end])
-        for each in tier
-        if each.start in starts and each.end in ends
-    )
-    return Tier(tier.name, moved)

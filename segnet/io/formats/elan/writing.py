@@ -11,9 +11,9 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from segnet.annotation import Annotation, Interval, PointTier, Tier
+from segnet.annotation.names import earlier_tiers, free_names
 from segnet.io.formats.common import Context, distinctly_named
 from segnet.io.formats.elan.reading import AUTHOR, load, time_origin
-from segnet.phonetics.tier_names import earlier_tiers, free_names
 
 # The schema demands a date. A fixed one keeps the same labels the same file.
 _EMPTY = f"""<ANNOTATION_DOCUMENT AUTHOR="{AUTHOR}" DATE="1970-01-01T00:00:00+00:00" FORMAT="3.0" VERSION="3.0">

@@ -22,13 +22,13 @@ import torch
 
 from segnet.annotation import Seconds
 from segnet.errors import SegnetError
-from segnet.inference.annotator import Annotator
-from segnet.inference.batches import Batcher, batch_limit, precision_type
-from segnet.inference.devices import core_count
-from segnet.inference.labeller import FileLabeller, Outcome, Task
-from segnet.inference.process import tuned_process
-from segnet.inference.schedule import make_groups
-from segnet.inference.serving import RemoteBatcher, portable, serve, socket_pairs
+from segnet.inference.labelling.annotator import Annotator
+from segnet.inference.labelling.batches import Batcher, batch_limit, precision_type
+from segnet.inference.labelling.labeller import FileLabeller, Outcome, Task
+from segnet.inference.sharing.devices import core_count
+from segnet.inference.sharing.process import tuned_process
+from segnet.inference.sharing.schedule import make_groups
+from segnet.inference.sharing.serving import RemoteBatcher, portable, serve, socket_pairs
 from segnet.methods.base import Method
 
 CAN_FORK = sys.platform == "linux"

@@ -11,10 +11,10 @@ import numpy as np
 
 from segnet.annotation import Annotation, Seconds
 from segnet.errors import SegnetError
-from segnet.inference.alignments import Alignment
-from segnet.inference.batches import Batcher
-from segnet.inference.chunks import Chunk, Chunking, CurveJoiner
-from segnet.inference.splice import Splicer
+from segnet.inference.labelling.alignments import Alignment
+from segnet.inference.labelling.batches import Batcher
+from segnet.inference.labelling.chunks import Chunk, Chunking, CurveJoiner
+from segnet.inference.labelling.splice import Splicer
 from segnet.methods.base import Curves
 from segnet.phonetics import Transcript
 

@@ -1,12 +1,13 @@
 """Labelled stretches of a recording: small immutable records, in seconds."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any, Literal, TypeAlias, overload
 
+from segnet.annotation.html import tiers_html
+from segnet.annotation.names import joined_name, split_name
 from segnet.errors import SegnetError
-from segnet.tier_html import tiers_html
 
 Seconds: TypeAlias = float
 
@@ -16,7 +17,8 @@ class Interval:
     """A `label` for the time from `start` to `end`.
 
     `confidence` says how likely an aligned label is to be in place, and `edge_confidence` how sure a detector is of the
-    start and of the end. Both run from 0 to 1, and are None where the method gives none.
+    start and of the end. Both run from 0 to 1, and are None where the method gives none. `line` is the number, from 0,
+    of the transcript's line that an aligned label came from.
     """
 
     start: Seconds
@@ -24,6 +26,7 @@ class Interval:
     label: str
     confidence: float | None = None
     edge_confidence: tuple[float, float] | None = None
+    line: int | None = field(default=None, compare=False, repr=False)
 
     @property
     def duration(self) -> Seconds:
@@ -35,13 +38,18 @@ class Tier(Sequence[Interval]):
     """A `name` and a sequence of `intervals` in order of time, which may not overlap.
 
     Silence is the gaps between them. Intervals with no label are left out.
+
+    `kind` says what the tier holds, such as "words", and `speaker` whose they are, or None. `Tier.of` takes the two and
+    makes the name. Given only a name, such as `Ann - words` or `word@Ann`, a tier reads them from it.
     """
 
     name: str
     intervals: tuple[Interval, ...]
+    speaker: str | None = field(init=False, compare=False, repr=False)
+    kind: str = field(init=False, compare=False, repr=False)
 
     def __init__(self, name: str, intervals: Iterable[Interval] = ()) -> None:
-        object.__setattr__(self, "name", name)
+        _set_identity(self, name, *split_name(name))
         object.__setattr__(self, "intervals", tuple(interval for interval in intervals if interval.label))
         previous_end = -inf
         for interval in self.intervals:
@@ -50,6 +58,25 @@ class Tier(Sequence[Interval]):
             if interval.start < previous_end:
                 raise SegnetError(f"tier '{name}': intervals overlap at {interval.start:g} s")
             previous_end = interval.end
+
+    @classmethod
+    def of(cls, kind: str, intervals: Iterable[Interval] = (), speaker: str | None = None) -> "Tier":
+        """Make a speaker's tier of one kind, named as in `Ann - words`."""
+        tier = cls(joined_name(speaker, kind), intervals)
+        _set_identity(tier, tier.name, speaker or None, kind)
+        return tier
+
+    def with_intervals(self, intervals: Iterable[Interval]) -> "Tier":
+        """Return a tier of the same name, speaker and kind, with other intervals."""
+        tier = Tier(self.name, intervals)
+        _set_identity(tier, self.name, self.speaker, self.kind)
+        return tier
+
+    def renamed(self, name: str) -> "Tier":
+        """Return the tier under another name, with the same speaker and kind."""
+        tier = Tier(name, self.intervals)
+        _set_identity(tier, name, self.speaker, self.kind)
+        return tier
 
     @overload
     def __getitem__(self, index: int) -> Interval: ...
@@ -86,13 +113,10 @@ class Tier(Sequence[Interval]):
 
     def crop(self, start: Seconds, end: Seconds) -> "Tier":
         """Return the part between two times, with times counted from `start`."""
-        return Tier(
-            self.name,
-            (
-                replace(interval, start=max(interval.start, start) - start, end=min(interval.end, end) - start)
-                for interval in self
-                if interval.end > start and interval.start < end
-            ),
+        return self.with_intervals(
+            replace(interval, start=max(interval.start, start) - start, end=min(interval.end, end) - start)
+            for interval in self
+            if interval.end > start and interval.start < end
         )
 
 
@@ -106,10 +130,31 @@ class Point:
 
 @dataclass(frozen=True, slots=True)
 class PointTier:
-    """A `name` and a sequence of `points` in order of time, such as syllable nuclei or tones."""
+    """A `name` and a sequence of `points` in order of time, such as syllable nuclei or tones.
+
+    `speaker` and `kind` are those of a `Tier`.
+    """
 
     name: str
     points: tuple[Point, ...] = ()
+    speaker: str | None = field(init=False, compare=False, repr=False)
+    kind: str = field(init=False, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        _set_identity(self, self.name, *split_name(self.name))
+
+    @classmethod
+    def of(cls, kind: str, points: Iterable[Point] = (), speaker: str | None = None) -> "PointTier":
+        """Make a speaker's tier of one kind, named as in `Ann - nuclei`."""
+        tier = cls(joined_name(speaker, kind), tuple(points))
+        _set_identity(tier, tier.name, speaker or None, kind)
+        return tier
+
+    def renamed(self, name: str) -> "PointTier":
+        """Return the tier under another name, with the same speaker and kind."""
+        tier = PointTier(name, self.points)
+        _set_identity(tier, name, self.speaker, self.kind)
+        return tier
 
     def __len__(self) -> int:
         return len(self.points)
@@ -127,6 +172,12 @@ class PointTier:
     @property
     def labels(self) -> list[str]:
         return [point.label for point in self]
+
+
+def _set_identity(tier: Tier | PointTier, name: str, speaker: str | None, kind: str) -> None:
+    object.__setattr__(tier, "name", name)
+    object.__setattr__(tier, "speaker", speaker)
+    object.__setattr__(tier, "kind", kind)
 
 
 @dataclass(frozen=True, slots=True)
@@ -156,6 +207,10 @@ class Annotation:
     @property
     def point_tiers(self) -> list[PointTier]:
         return [tier for tier in self.tiers if isinstance(tier, PointTier)]
+
+    def of_kind(self, kind: str) -> list[Tier]:
+        """Return every speaker's interval tier of one kind, such as "words"."""
+        return [tier for tier in self.interval_tiers if tier.kind == kind]
 
     @overload
     def __getitem__(self, name: Literal["nuclei"]) -> PointTier: ...  # type: ignore[overload-overlap]

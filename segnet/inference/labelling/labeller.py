@@ -7,15 +7,16 @@ from typing import BinaryIO, NamedTuple
 
 from segnet import io
 from segnet.annotation import Annotation, Seconds
-from segnet.inference import review
-from segnet.inference.alignments import Alignment
-from segnet.inference.annotator import Annotator
-from segnet.inference.plans import AudioSource, ChannelChoice, Plan, carry_out
+from segnet.inference.labelling.alignments import Alignment
+from segnet.inference.labelling.annotator import Annotator
+from segnet.inference.labelling.plans import AudioSource, ChannelChoice, Plan, carry_out
+from segnet.inference.reviewing import review
 from segnet.io.files import naming
 from segnet.io.formats import subtitles
 from segnet.io.formats.common import Context
 from segnet.io.transcripts import results
 from segnet.io.transcripts.forms import Document
+from segnet.io.written import Written, save_written
 from segnet.phonetics import Inventory, Transcript
 
 MANY_TIERS = ("textgrid", "json", "csv", "elan")  # formats in which a user's file keeps all its tiers
@@ -122,6 +123,7 @@ class FileLabeller:
             with self.outputs.write(self.path(task.recording), made_from) as file:
                 self._write(file, task, document, review.with_doubts(annotation) if self.mark_doubts else annotation)
             if task.guide is not None:
+                save_written(self.path(task.recording), Written(annotation))
                 review.save_note(self.out, task.recording.key, made_from, annotation, pronounced_by)
         except Exception as error:
             return Outcome(task.recording, error=error)
@@ -132,7 +134,7 @@ class FileLabeller:
         only, pieces = self.tier, None
         if format in MANY_TIERS and task.guide is not None and self.reader is None:
             only = None
-        elif format in MANY_TIERS and (each := [t for t in annotation.tiers if t.name.endswith(f" - {only}")]):
+        elif format in MANY_TIERS and (each := [t for t in annotation.tiers if t.speaker and t.kind == only]):
             annotation, only = replace(annotation, tiers=tuple(each)), None
         if format in subtitles.FORMATS and only is None:
             with naming(path):

@@ -14,7 +14,7 @@ from typing import BinaryIO
 
 from segnet import io
 from segnet.annotation import Annotation, Interval, Seconds, Tier
-from segnet.phonetics.tier_names import TO_CHECK_TIER
+from segnet.annotation.names import TO_CHECK_TIER
 
 TO_CHECK = "to_check.csv"
 UNKNOWN_WORDS = "unknown_words.csv"
@@ -41,7 +41,7 @@ class Note:
 
 def save_note(out: Path, key: str, made_from: str, annotation: Annotation, source: str = "") -> None:
     """Keep what the lists need to know of one result."""
-    words = [tier for tier in annotation.interval_tiers if tier.name.rpartition(" - ")[2] == "words"]
+    words = annotation.of_kind("words")
     choices = ([word for tier in words for word in tier], *annotation.interval_tiers)
     rated = next(filter(None, ([i for i in tier if i.confidence is not None] for tier in choices)), [])
     weakest = min(rated, key=lambda interval: interval.confidence or 0.0, default=None)

@@ -18,7 +18,7 @@ import torch
 
 from segnet.annotation import Seconds
 from segnet.errors import SegnetError
-from segnet.inference.batches import Batcher
+from segnet.inference.labelling.batches import Batcher
 from segnet.methods.base import Curves, Method
 
 BATCHES_PER_DEVICE = 3

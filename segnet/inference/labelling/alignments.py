@@ -1,22 +1,22 @@
 """Another aligner's labels, and how all of them follow when the edges of their phones are moved."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 import numpy as np
 
 from segnet import io
 from segnet.align.graph import UNKNOWN
-from segnet.annotation import Annotation, Interval, Point, PointTier, Seconds, Tier
+from segnet.annotation import Annotation, Interval, PointTier, Seconds, Tier
+from segnet.annotation.following import Moves, clipped
 from segnet.errors import SegnetError
 from segnet.methods.base import Curves, Method
 from segnet.phonetics import Inventory, choose_inventory, is_silence, spoken
 from segnet.phonetics.labels import plain, with_words_marked
 
-SAME_EDGE: Seconds = 0.001  # tools round the times of their tiers differently
 MAX_OVERRUN: Seconds = 0.25
 PAUSES = ("sil", "sp", "pau", "<sil>", "<eps>", "<p:>")  # what aligners write for a pause inside an utterance
 
@@ -52,71 +52,29 @@ class Alignment:
                 f"its alignment runs to {old[-1].end:.2f} s but its audio ends at {duration:.2f} s; "
                 "check that the two belong together"
             )
-        inside = Tier("phones", (replace(i, start=_clip(i.start, duration), end=_clip(i.end, duration)) for i in old))
+        inside = Tier(
+            "phones", (replace(i, start=clipped(i.start, duration), end=clipped(i.end, duration)) for i in old)
+        )
         given = Tier("phones", (replace(i, label=UNKNOWN) if i.label in unknown else i for i in inside))
         refined = method.refine(curves, duration, given, self.inventory)
         moved = [replace(new, label=label) for new, label in zip(refined["phones"], old.labels, strict=True)]
         fixed = (interval for interval in self.phones if interval.label in silent & unknown)
         phones = Tier("phones", _kept_outside(fixed, inside, moved))
-        moves = _Moves(old, phones, duration)
+        moves = Moves(old, phones, duration)
         tiers = [self._follow(tier, moves, phones, silent) for tier in self.labels.tiers]
         return replace(refined, tiers=tuple(tiers), duration=duration)
 
-    def _follow(self, tier: Tier | PointTier, moves: "_Moves", phones: Tier, silent: set[str]) -> Tier | PointTier:
-        if _speaker(tier) not in (_speaker(self.phones), ""):
-            moves = _Moves(Tier(""), Tier(""), moves.duration)
+    def _follow(self, tier: Tier | PointTier, moves: Moves, phones: Tier, silent: set[str]) -> Tier | PointTier:
+        if tier.speaker not in (self.phones.speaker, None):
+            moves = Moves((), (), moves.duration)
         if isinstance(tier, PointTier):
-            times = moves.apply([(point.time, True) for point in tier.points], keep_inside=False)
-            return PointTier(tier.name, tuple(map(Point, times, (point.label for point in tier.points))))
+            return moves.follow_points(tier)
         if tier is self.phones:
             intervals = _phones_and_pauses(tier, phones, silent, moves.duration)
         else:
             tier = with_words_marked(tier, self.labels)
-            times = moves.apply([edge for i in tier for edge in ((i.start, True), (i.end, False))], keep_inside=True)
-            intervals = [replace(i, start=a, end=b) for i, a, b in zip(tier, times[::2], times[1::2], strict=True)]
-        return Tier(tier.name, _tidy_pauses(tier, intervals))
-
-
-class _Moves:
-    """Where the starts and the ends of the phones went."""
-
-    def __init__(self, old: Tier, new: Tier, duration: Seconds) -> None:
-        self.duration = duration
-        self.starts = [i.start for i in old], [i.start for i in new]
-        self.ends = [i.end for i in old], [i.end for i in new]
-
-    def apply(self, edges: list[tuple[Seconds, bool]], keep_inside: bool) -> list[Seconds]:
-        """Return new times, in order, for one tier's edges: pairs of a time and whether it is a start.
-
-        An edge that lay on no phone's stays where it is, unless a moved one would pass it. Then it keeps its
-        relative place between the moved ones, if it is to `keep_inside` them.
-        """
-        moved = [self._moved(time, is_start) for time, is_start in edges]
-        times = [
-            _clip(time, self.duration) if new is None else new for (time, _), new in zip(edges, moved, strict=True)
-        ]
-        old = [0.0, *(time for time, _ in edges), self.duration]
-        new = [0.0, *times, self.duration]
-        anchors = [0, *(index for index, time in enumerate(moved, 1) if time is not None), len(new) - 1]
-        for low, high in pairwise(anchors):
-            passed = high > low + 1 and (
-                new[low + 1] <= new[low] != old[low] or new[high - 1] >= new[high] != old[high]
-            )
-            if passed and keep_inside:
-                span = np.interp(old[low + 1 : high], (old[low], old[high]), (new[low], new[high]))
-                new[low + 1 : high] = span.tolist()
-        return list(accumulate(new[1:-1], max))
-
-    def _moved(self, time: Seconds, is_start: bool) -> Seconds | None:
-        """Where a pause has opened at an edge, a start goes with the phone after it and an end with the one before."""
-        for old, new in (self.starts, self.ends) if is_start else (self.ends, self.starts):
-            after = bisect_left(old, time)
-            nearest = min(
-                range(max(after - 1, 0), min(after + 1, len(old))), key=lambda k: abs(old[k] - time), default=None
-            )
-            if nearest is not None and abs(old[nearest] - time) <= SAME_EDGE:
-                return new[nearest]
-        return None
+            intervals = list(moves.follow(tier))
+        return tier.with_intervals(_tidy_pauses(tier, intervals))
 
 
 def _kept_outside(unknown: Iterable[Interval], old: Tier, phones: list[Interval]) -> list[Interval]:
@@ -173,12 +131,3 @@ def _tidy_pauses(tier: Tier, intervals: list[Interval]) -> list[Interval]:
     label = pauses.most_common(1)[0][0]
     filled = Tier(tier.name, kept).with_pauses(kept[-1].end)
     return [i if i.label else replace(i, label=label) for i in filled if i.start >= kept[0].start]
-
-
-def _speaker(tier: Tier | PointTier) -> str:
-    """Return "ann" for a tier called `ann - phones`."""
-    return tier.name.rpartition(" - ")[0]
-
-
-def _clip(time: Seconds, duration: Seconds) -> Seconds:
-    return min(max(time, 0.0), duration)

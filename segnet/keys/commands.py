@@ -15,8 +15,8 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, ParamSpec, TypeAlias, TypeVar
 
-from segnet.config_files import SUFFIXES, command_config, config_names, group_config, key_meanings, merged, resolved
 from segnet.errors import SegnetError, suggest
+from segnet.keys.files import SUFFIXES, command_config, config_names, group_config, key_meanings, merged, resolved
 
 Keys = ParamSpec("Keys")
 Result = TypeVar("Result")
@@ -170,7 +170,7 @@ def _complete(command: str, defaults: dict[str, Any], given: dict[str, Any]) -> 
         recipe, overridden = group_config("recipe", given["recipe"]) if "recipe" in given else ({}, {})
     for group in groups.keys() & {"model", "method"} - overridden.keys():
         if given.get("weights") and not _names_a_choice(given.get(group)):
-            overridden[group] = _choice_for_weights(given["weights"])
+            overridden[group] = method_for_weights(given["weights"])
     touched = {key.lstrip("+").partition(".")[0] for key in given} | overridden.keys()
 
     choices = {}
@@ -194,10 +194,14 @@ def _names_a_choice(value: Any) -> bool:
     return bool({"name", "_target_"} & value.keys()) if isinstance(value, dict) else value is not None
 
 
-def _choice_for_weights(weights: str) -> str:
-    from segnet.methods.registry import method_for_weights
+def method_for_weights(weights: str | Path) -> str:
+    """Return the name of the method that a bundled name or a weights file is for."""
+    from segnet.models.weights import load_weights
 
-    return method_for_weights(weights)
+    name = load_weights(weights).preset
+    if name not in config_names("method"):  # a name from a file is never taken for the path of a config
+        raise SegnetError(f"{weights}: weights for an unknown method, '{name}'; give its config with method=")
+    return name
 
 
 def _choose(group: str, value: Any, usual: str | None, is_default: bool) -> tuple[Choice | None, dict[str, Any]]:

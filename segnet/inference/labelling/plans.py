@@ -12,9 +12,9 @@ import numpy as np
 from segnet import io
 from segnet.annotation import Annotation, Seconds
 from segnet.errors import SegnetError
-from segnet.inference import channels
-from segnet.inference.alignments import Alignment
-from segnet.inference.annotator import Annotator, Job
+from segnet.inference.labelling import channels
+from segnet.inference.labelling.alignments import Alignment
+from segnet.inference.labelling.annotator import Annotator, Job
 from segnet.io.files import naming
 from segnet.io.levels import RATE, find_channels, levels_of
 from segnet.io.transcripts.results import with_speakers

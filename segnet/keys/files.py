@@ -8,7 +8,7 @@ from typing import Any
 
 from segnet.errors import SegnetError, suggest
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(__file__).parents[1]
 CONFIGS = _PACKAGE / "configs" if (_PACKAGE / "configs").is_dir() else _PACKAGE.parent / "configs"
 """Inside the package when it is installed from a wheel, and beside it in a clone."""
 

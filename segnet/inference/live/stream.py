@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from segnet.annotation import Interval, Seconds
 from segnet.decode.splitting import DIP, SHORTEST, best_split, dips
 from segnet.errors import SegnetError
-from segnet.inference.live_curves import live_curves
+from segnet.inference.live.curves import live_curves
 from segnet.io import prepare_audio
 from segnet.methods.base import Curves, Method
 from segnet.methods.speech import SpeechDetector

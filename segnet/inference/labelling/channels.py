@@ -37,7 +37,7 @@ def join_speakers(parts: Sequence[tuple[set[str | None], Annotation]], transcrip
         for speakers, annotation in parts
         if speaker in speakers
         for tier in annotation.tiers
-        if tier.name.rpartition(" - ")[0] == (speaker or "")
+        if tier.speaker == (speaker or None)
     ]
     worst = min((annotation for _, annotation in parts), key=lambda each: (each.doubt is None, each.confidence or 0.0))
     return replace(
@@ -51,11 +51,15 @@ def join_speakers(parts: Sequence[tuple[set[str | None], Annotation]], transcrip
 def join_channels(annotations: Sequence[Annotation], levels: np.ndarray) -> Annotation:
     """Name each channel's tiers after it, and remove from them what is crosstalk."""
     tiers = [
-        replace(tier, name=f"channel {number} - {tier.name}")
+        _of_speaker(tier, f"channel {number}")
         for number, (annotation, foreign) in enumerate(zip(annotations, crosstalk(levels), strict=True))
         for tier in _without(annotation, foreign)
     ]
     return Annotation(tuple(tiers), annotations[0].duration)
+
+
+def _of_speaker(tier: Tier | PointTier, speaker: str) -> Tier | PointTier:
+    return Tier.of(tier.name, tier, speaker) if isinstance(tier, Tier) else PointTier.of(tier.name, tier, speaker)
 
 
 def _without(annotation: Annotation, foreign: np.ndarray) -> Iterable[Tier | PointTier]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
+from functools import lru_cache
 
 # Each kind's names, best first. MAU, MAS and ORT are those of the BAS services; PhonAlign and TokensAlign of SPPAS.
 TIER_NAMES = {
@@ -17,6 +18,24 @@ _WRITTEN = ("text", "utterances")
 _ALIGNED = ("words", "syllables", "phones", *_WRITTEN)
 SPEAKERS_TIER = "speakers"
 TO_CHECK_TIER = "to check"
+CHECKED_TIER = "checked"
+_AFTER_SPEAKER = " - "
+_NUMBER = re.compile(r" \d+$")  # as `free_names` adds
+
+
+def joined_name(speaker: str | None, kind: str) -> str:
+    """Return the name of a speaker's tier, as the Montreal Forced Aligner writes it."""
+    return f"{speaker}{_AFTER_SPEAKER}{kind}" if speaker else kind
+
+
+@lru_cache(maxsize=1024)
+def split_name(name: str) -> tuple[str | None, str]:
+    """Return the speaker and the kind that a name such as `Ann - words`, `word@Ann` or `words 2` stands for."""
+    speaker, _, rest = name.rpartition(_AFTER_SPEAKER)
+    if not speaker:
+        rest, _, speaker = name.partition("@")
+    kind = _NUMBER.sub("", rest.strip())
+    return speaker or None, tier_kind(kind) or kind
 
 
 def tier_kind(name: str) -> str | None:
@@ -41,7 +60,7 @@ def earlier_tiers(names: Sequence[str], keep: Collection[str] = ()) -> list[int]
 
     They are known by being a whole set in our order, so that a user's own `words` or `text` is never taken for ours.
     """
-    plain = [re.sub(r" \d+$", "", name) for name in names]
+    plain = [_NUMBER.sub("", name) for name in names]
     places: list[int] = []
     for first, name in enumerate(plain):
         prefix = name.removesuffix(_ALIGNED[0])

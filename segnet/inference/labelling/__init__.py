@@ -1,0 +1,1 @@
+"""Running a batch: from audio files and their transcripts to label files."""

@@ -1,0 +1,1 @@
+"""Finding speech in audio while it is being recorded."""

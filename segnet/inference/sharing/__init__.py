@@ -1,0 +1,1 @@
+"""Sharing out the files of a run among processes, devices and machines."""

@@ -1,0 +1,89 @@
+"""The record of what segnet put in a label file, kept in the hidden folder beside it.
+
+It tells our tiers from the user's, shows what was edited since, and holds the confidences that a TextGrid cannot.
+"""
+
+import json
+from dataclasses import astuple, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from segnet.annotation import Annotation, Interval, Point, PointTier, Tier
+from segnet.errors import SegnetError
+from segnet.io.files import atomic_write, short_name
+from segnet.io.outputs import RECORDS
+
+_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Written:
+    """Our tiers of one file, under the names that they have there, and the `keys` of the run that made them."""
+
+    annotation: Annotation
+    keys: dict[str, Any] = field(default_factory=dict)
+
+
+def save_written(path: Path, written: Written) -> None:
+    """Keep the record of the label file at `path`."""
+    annotation = written.annotation
+    record = {
+        "version": _VERSION,
+        "keys": written.keys,
+        "duration": annotation.duration,
+        "confidence": annotation.confidence,
+        "doubt": annotation.doubt,
+        "unknown_words": annotation.unknown_words,
+        "unsaid_words": annotation.unsaid_words,
+        "to_check": [_row(place) for place in annotation.to_check],
+        "tiers": [_stored(tier) for tier in annotation.tiers],
+    }
+    with atomic_write(_record_path(path)) as file:
+        file.write(json.dumps(record, default=float).encode())
+
+
+def load_written(path: Path) -> Written | None:
+    """Return the record of the label file at `path`, or None if it has none that can be read."""
+    try:
+        record = json.loads(_record_path(path).read_bytes())
+        if record["version"] != _VERSION:
+            return None
+        annotation = Annotation(
+            tiers=tuple(map(_tier, record["tiers"])),
+            duration=record["duration"],
+            confidence=record["confidence"],
+            doubt=record["doubt"],
+            unknown_words=tuple(record["unknown_words"]),
+            unsaid_words=tuple(record["unsaid_words"]),
+            to_check=tuple(map(_interval, record["to_check"])),
+        )
+        return Written(annotation, record["keys"])
+    except (OSError, ValueError, KeyError, TypeError, SegnetError):
+        return None
+
+
+def _record_path(path: Path) -> Path:
+    return path.parent / RECORDS / "tiers" / short_name(path)
+
+
+def _stored(tier: Tier | PointTier) -> dict[str, Any]:
+    identity = {"name": tier.name, "speaker": tier.speaker, "kind": tier.kind}
+    if isinstance(tier, PointTier):
+        return identity | {"points": [astuple(point) for point in tier]}
+    return identity | {"intervals": [_row(interval) for interval in tier]}
+
+
+def _tier(stored: dict[str, Any]) -> Tier | PointTier:
+    kind, speaker, name = stored["kind"], stored["speaker"], stored["name"]
+    if "points" in stored:
+        return PointTier.of(kind, (Point(*row) for row in stored["points"]), speaker).renamed(name)
+    return Tier.of(kind, map(_interval, stored["intervals"]), speaker).renamed(name)
+
+
+def _row(interval: Interval) -> list[Any]:
+    return [interval.start, interval.end, interval.label, interval.confidence, interval.edge_confidence, interval.line]
+
+
+def _interval(row: list[Any]) -> Interval:
+    start, end, label, confidence, edges, line = row
+    return Interval(start, end, label, confidence, edges and tuple(edges), line)
