@@ -4,6 +4,7 @@ network:  # when fine-tuning, that of the weights is used
   wide_channels: 128  # at 20 and 100 ms
   dropout: 0.15  # at 20 and 100 ms
   features: []  # extra input channels: any of envelopes, entropy, kl, flux and flatness
+aligner: null  # such as {channels: 192, dilations: [1, 2, 1]}: add layers for alignment to weights=, and train those alone
 steps: null  # null makes 40 passes over the audio, within limits
 batch_seconds: 32
 learning_rate: null  # null is 0.004, or 0.0005 when fine-tuning
@@ -27,3 +28,7 @@ augment:  # how often each change is made, from 0 to 1
   drawn_out: 0.06  # a few vowels and nasals are lengthened, or one is used alone as a filler
   slow: 0.08  # all vowels and nasals are lengthened
   quiet: 0.1  # an utterance is quieter than the others in its scene
+  tempo: 0.0  # an utterance is faster or slower, at the same pitch
+  hall: 0.0  # a long and loud reverberation
+  talker: 0.0  # a second, quieter talker
+  interjections: 0.0  # breaths and other short noises in the pauses

@@ -19,3 +19,9 @@ CLASS_HEADS: dict[str, tuple[object, ...]] = {
     "rounded": (False, True),
 }
 """Heads with a log posterior for each value of the `Phone` field of that name. Stored weights rely on this order."""
+
+ALIGNER_HEADS = {head: head for head in CLASS_HEADS} | {"manner": "aligner_manner", "speech": "aligner_speech"}
+"""The heads that the aligner's layers improve, and the curve that each then gives.
+
+Labelling with no transcript reads `manner` and `speech` without those layers, so these two get a second curve.
+"""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterable, Sequence
-from typing import cast
+from typing import Any, NamedTuple, cast
 
 import torch
 from torch import Tensor, nn
@@ -11,7 +11,7 @@ from torch.nn import functional
 from segnet.dsp.frames import frame_count, is_full, length_mask, mask_padding
 from segnet.dsp.support import full_precision
 from segnet.models.front_end import FrontEnd
-from segnet.models.heads import BINARY_HEADS, CLASS_HEADS
+from segnet.models.heads import ALIGNER_HEADS, BINARY_HEADS, CLASS_HEADS
 from segnet.models.winograd import residual_convolution, suits_winograd
 
 PHONE_STRIDE, PHRASE_STRIDE = 4, 5
@@ -82,12 +82,47 @@ def _upsample(x: Tensor, stride: int, frames: int) -> Tensor:
     return torch.addcmul(x[:, :, None], step[:, :, None], share).flatten(1, 2)[:, :frames]
 
 
+class Hidden(NamedTuple):
+    """The TCN's hidden layers, each (batch, frames, channels), and the mask of the 20 ms frames."""
+
+    early: Tensor
+    phone: Tensor
+    last: Tensor
+    phone_mask: Tensor | None
+
+
+class AlignerLayers(nn.Module):
+    """More convolutions at 20 ms, which tell phones apart. Their outputs are added to those of `ALIGNER_HEADS`.
+
+    Only alignment runs them. They start at zero, so adding them to a trained network changes nothing at first.
+    """
+
+    def __init__(
+        self, inputs: int, outputs: int, channels: int, dilations: Sequence[int], dropout: float = 0.0
+    ) -> None:
+        super().__init__()
+        self.stem = Convolution(inputs, channels, taps=1)
+        self.stack = Stack(channels, dilations, dropout)
+        self.heads = nn.Linear(channels, outputs)
+        nn.init.zeros_(self.heads.weight)
+        nn.init.zeros_(self.heads.bias)
+        self.reach = PHONE_STRIDE * (sum(dilations) + 2)
+
+    def forward(self, fine: Tensor, coarse: list[Tensor], mask: Tensor | None) -> Tensor:
+        """Turn inputs (batch, frames, channels) at 5 ms and at 20 ms into logits (batch, outputs, frames of 5 ms)."""
+        inputs = torch.cat([_downsample(fine, PHONE_STRIDE), *coarse], dim=-1)
+        hidden = self.stack(self.stem(inputs), mask)
+        logits = _masked(self.heads(hidden), mask)
+        return _upsample(logits, PHONE_STRIDE, fine.shape[1]).mT
+
+
 class TCN(nn.Module):
     """Residual convolutions at three rates: 5 ms for where a boundary is, 20 ms for phones and 100 ms for phrases.
 
     Most of the weights work at the two slower rates, where they cost little. `features` names extra input channels
     (see `FrontEnd`). `encoder_size` is the size of a frozen encoder's output, which joins in at 20 ms. `dropout`
     acts at 20 ms, and doubly at 100 ms, where the network would otherwise learn its training sentences by heart.
+    `aligner` has the `channels`, `dilations` and `dropout` of `AlignerLayers`, if the network has them.
     """
 
     sample_rate, hop = FrontEnd.sample_rate, FrontEnd.hop
@@ -104,6 +139,7 @@ class TCN(nn.Module):
         features: Sequence[str] = (),
         encoder_size: int = 0,
         dropout: float = 0.0,
+        aligner: dict[str, Any] | None = None,
     ) -> None:
         super().__init__()
         self.front_end = FrontEnd(features, PHONE_STRIDE)
@@ -119,13 +155,20 @@ class TCN(nn.Module):
         # In frames of 5 ms. The constant covers the windows and the resampling between the rates.
         slow = sum(phone) + sum(late_phone) + PHRASE_STRIDE * sum(phrase)
         self.reach = self.front_end.radius + sum(early) + sum(late) + PHONE_STRIDE * slow + 60
+        self.aligner: AlignerLayers | None = None
+        if aligner:
+            fine_inputs = self.front_end.fine_size + 2 * channels
+            coarse_inputs = self.front_end.coarse_size + wide_channels + encoder_size
+            outputs = sum(self.sizes[name] for name in ALIGNER_HEADS)
+            self.aligner = AlignerLayers(fine_inputs + coarse_inputs, outputs, **aligner)
+            self.reach += self.aligner.reach
 
     def forward(
         self, waveforms: Tensor, lengths: Tensor, encoded: Tensor | None = None, heads: Collection[str] | None = None
     ) -> tuple[dict[str, Tensor], Tensor]:
         """Return each binary head's logits (batch, frames) and each class head's log posteriors (batch, n, frames).
 
-        `heads` names those to compute, and by default all are.
+        `heads` names those to compute. By default all are, and the aligner's layers run too.
         """
         fine, coarse, counts = self.front_end(waveforms, lengths)
         return self.classify(fine, coarse, counts, encoded, heads), counts
@@ -141,16 +184,24 @@ class TCN(nn.Module):
         """Do the rest of `forward`, from what the front end gave. `encoded` is (batch, frames of 20 ms, size)."""
         sizes = {name: size for name, size in self.sizes.items() if heads is None or name in heads}
         weight, bias = (self._rows(each, sizes) for each in (self.heads.weight, self.heads.bias))
+        aligner = self.aligner if heads is None else None
+        aligner_sizes = [self.sizes[name] for name in ALIGNER_HEADS]
         if fine.shape[-1] == 0:
             logits = fine.new_zeros(len(fine), len(bias), 0)
+            changes = fine.new_zeros(len(fine), sum(aligner_sizes), 0)
         else:
             hidden = self._hidden(fine, coarse, counts, encoded)
-            with full_precision(hidden):  # in half precision, the frames around a peak would tie
-                logits = torch.baddbmm(bias[:, None], weight.expand(fine.shape[0], -1, -1), hidden.to(weight.dtype).mT)
-        return {
-            name: mask_padding(head.log_softmax(dim=1) if name in CLASS_HEADS else head[:, 0], counts)
-            for name, head in zip(sizes, logits.split(list(sizes.values()), dim=1), strict=True)
-        }
+            with full_precision(hidden.last):  # in half precision, the frames around a peak would tie
+                last = hidden.last.to(weight.dtype).mT
+                logits = torch.baddbmm(bias[:, None], weight.expand(fine.shape[0], -1, -1), last)
+            if aligner is not None:
+                changes = aligner(*_aligner_inputs(fine, coarse, encoded, hidden), hidden.phone_mask)
+
+        by_head = dict(zip(sizes, logits.split(list(sizes.values()), dim=1), strict=True))
+        if aligner is not None:
+            for head, change in zip(ALIGNER_HEADS, changes.split(aligner_sizes, dim=1), strict=True):
+                by_head[ALIGNER_HEADS[head]] = by_head[head] + change
+        return {name: mask_padding(_normalised(head), counts) for name, head in by_head.items()}
 
     def _rows(self, parameter: Tensor, heads: Collection[str]) -> Tensor:
         """Take the rows of the output layer's weight or bias that belong to `heads`."""
@@ -159,7 +210,7 @@ class TCN(nn.Module):
         parts = dict(zip(self.sizes, parameter.split(list(self.sizes.values())), strict=True))
         return torch.cat([parts[name] for name in heads])
 
-    def _hidden(self, fine: Tensor, coarse: Tensor, counts: Tensor, encoded: Tensor | None) -> Tensor:
+    def _hidden(self, fine: Tensor, coarse: Tensor, counts: Tensor, encoded: Tensor | None) -> Hidden:
         x = self.stem(fine.mT.contiguous())
 
         def mask(frames: Tensor, stride: int) -> Tensor | None:
@@ -177,4 +228,22 @@ class TCN(nn.Module):
         phrase_mask = mask(z, PHONE_STRIDE * PHRASE_STRIDE)
         z = self.phrase(z, phrase_mask) - _masked(z, phrase_mask)
         y = self.late_phone(y + _upsample(z, PHRASE_STRIDE, y.shape[1]), phone_mask)
-        return self.late(x + _upsample(_masked(self.narrow(y), phone_mask), PHONE_STRIDE, x.shape[1]), fine_mask)
+        last = self.late(x + _upsample(_masked(self.narrow(y), phone_mask), PHONE_STRIDE, x.shape[1]), fine_mask)
+        return Hidden(x, y, last, phone_mask)
+
+
+def _aligner_inputs(
+    fine: Tensor, coarse: Tensor, encoded: Tensor | None, hidden: Hidden
+) -> tuple[Tensor, list[Tensor]]:
+    """Return all that the network has heard and computed, at 5 ms and at 20 ms."""
+    dtype = hidden.last.dtype
+    at_5_ms = torch.cat([fine.mT.to(dtype), hidden.early, hidden.last], dim=-1)
+    at_20_ms = [coarse.mT.to(dtype), hidden.phone]
+    if encoded is not None:
+        at_20_ms.append(encoded.to(dtype))
+    return at_5_ms, at_20_ms
+
+
+def _normalised(logits: Tensor) -> Tensor:
+    """Turn (batch, n, frames) into log posteriors, or into one logit (batch, frames) if n is 1."""
+    return logits[:, 0] if logits.shape[1] == 1 else logits.log_softmax(dim=1)

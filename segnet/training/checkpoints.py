@@ -1,6 +1,7 @@
 """The name of a run's checkpoint, by which a stopped run finds it again."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any
@@ -23,7 +24,9 @@ _FIRST_KEYS = """
     pool network steps masking teacher loaders encoder name layers channels wide_channels dropout bands cutoff contour
     threshold rise stretch depth speed colour reverberation noise snr telephone codec gain no_speech noise_folder
 """.split()  # noqa: SIM905
-"""The keys that the models of version 0.1 had."""
+"""The keys that the models of the first release had."""
+_NEWEST_KEYS = ("aligner", "tempo", "hall", "talker", "interjections")
+"""The keys that came with version 0.2."""
 
 
 def checkpoint_folder(run: Run, settings: object) -> Path:
@@ -33,17 +36,20 @@ def checkpoint_folder(run: Run, settings: object) -> Path:
 
 
 def settings_to_resume(run: Run, settings: dict[str, Any]) -> dict[str, Any]:
-    """Return `settings`, but without the newer keys if version 0.1 began this run and left a checkpoint."""
-    first = _without_newer_keys(settings)
-    if any(run.out.glob("checkpoint-*")) and (checkpoint_folder(run, first) / "last.ckpt").exists():
-        return first
+    """Return `settings`, but without the newer keys if an earlier release began this run and left a checkpoint."""
+    if not any(run.out.glob("checkpoint-*")):
+        return settings
+    for is_known in (lambda key: key not in _NEWEST_KEYS, lambda key: key in _FIRST_KEYS):
+        earlier = _only_known_keys(settings, is_known)
+        if (checkpoint_folder(run, earlier) / "last.ckpt").exists():
+            return earlier
     return settings
 
 
-def _without_newer_keys(value: Any) -> Any:
+def _only_known_keys(value: Any, is_known: Callable[[str], bool]) -> Any:
     if not isinstance(value, dict):
         return value
-    return {key: _without_newer_keys(each) for key, each in value.items() if key in _FIRST_KEYS}
+    return {key: _only_known_keys(each, is_known) for key, each in value.items() if is_known(key)}
 
 
 def _written(value: Any) -> str:

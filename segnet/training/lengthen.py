@@ -1,4 +1,4 @@
-"""Making sounds longer without changing their pitch, as hesitation, careful speech and singing do.
+"""Changing the length of sounds but not their pitch, as hesitation, fast speech and singing do.
 
 Each function also returns, for each new sample, the index of the old one that it came from, so that targets can follow.
 """
@@ -67,3 +67,29 @@ def bend_pitch(samples: NDArray[np.float32], random: Generator) -> tuple[NDArray
     places = places[places < len(samples) - 1]
     gains = np.interp(places, knots, np.exp(random.normal(0, 0.2, len(knots))))
     return (gains * np.interp(places, steps[: len(samples)], samples)).astype(np.float32), places.astype(np.int64)
+
+
+@vectorised
+def change_tempo(samples: NDArray[np.float32], tempo: float) -> tuple[NDArray[np.float32], NDArray[np.int64]]:
+    """Make speech `tempo` times as fast, at the same pitch, by waveform similarity overlap-add (WSOLA)."""
+    hop, reach = 160, 96
+    count = int((len(samples) - 2 * hop - reach) / (hop * tempo))
+    if count < 1:
+        return samples, np.arange(len(samples))
+    changed, origins = np.empty(count * hop, np.float32), np.empty(count * hop, np.int64)
+    continuation = 0
+    for frame in range(count):
+        wanted = int(frame * hop * tempo)
+        fading = samples[continuation : continuation + hop]
+        chosen, least = wanted, np.float64(np.inf)
+        for start in range(max(wanted - reach, 0), wanted + reach):
+            candidate, error = samples[start : start + hop], np.float32(0)
+            for k in range(hop):
+                error += (fading[k] - candidate[k]) * (fading[k] - candidate[k])
+            if error < least:
+                chosen, least = start, np.float64(error)
+        for k in range(hop):
+            changed[frame * hop + k] = fading[k] + (samples[chosen + k] - fading[k]) * k / hop
+            origins[frame * hop + k] = wanted + int(k * tempo)
+        continuation = chosen + hop
+    return changed, origins

@@ -93,5 +93,27 @@ def hum(samples: int, random: Generator) -> NDArray:
     return tone / cycle.std() + random.uniform(0.02, 0.7) * noise / (noise.std() + 1e-9)
 
 
-SYNTHETIC = (*[coloured_noise] * 4, *[melody] * 3, impacts, impacts, hum)
+def call_tones(samples: int, random: Generator) -> NDArray:
+    """Return a telephone's dial, ring, busy or key tone: one or two sines, switched on and off."""
+    time = np.arange(samples) / SAMPLE_RATE
+    lowest = random.uniform(340, 950)
+    hertz = [lowest, lowest + random.choice([25, 40, 140, random.uniform(250, 700)])][: random.integers(1, 3)]
+    tone = np.sin(2 * np.pi * np.outer(hertz, time)).sum(axis=0)
+    period = np.exp(random.uniform(np.log(0.2), np.log(5)))
+    is_on = (time / period) % 1 < random.uniform(0.3, 1)
+    return tone * is_on + random.uniform(0.001, 0.05) * random.standard_normal(samples)
+
+
+def breath(samples: int, random: Generator) -> NDArray:
+    """Return noise with a few broad resonances, as in breathing. At times it comes in pulses, as in laughter."""
+    size = fft.next_fast_len(samples, real=True)
+    hertz = np.linspace(0, SAMPLE_RATE / 2, size // 2 + 1)
+    centres = random.uniform([400, 1100, 2200, 3200], [1000, 2000, 3000, 4500])
+    gains = sum(random.lognormal(0, 0.7) / np.hypot(1, (hertz - each) / random.uniform(80, 400)) for each in centres)
+    noise = fft.irfft(fft.rfft(random.standard_normal(size)) * gains, size)[:samples]
+    pulses_per_second = random.uniform(4, 6.5) if random.random() < 0.35 else random.uniform(0.3, 1)
+    return noise * np.sin(np.pi * pulses_per_second * np.arange(samples) / SAMPLE_RATE + 0.5) ** 2
+
+
+SYNTHETIC = (*[coloured_noise] * 4, *[melody] * 3, impacts, impacts, hum, call_tones, breath)
 """The kinds of synthetic noise, each as often as it should be drawn."""

@@ -15,9 +15,9 @@ from segnet.annotation import Seconds
 from segnet.dsp.frames import frame_count, frame_time, pad_batch
 from segnet.io import Recording, find_recordings
 from segnet.training.audio import SAMPLE_RATE, AudioStore, change_speed
-from segnet.training.augment import Augmentation
-from segnet.training.lengthen import bend_pitch, lengthen
-from segnet.training.noise import Noise
+from segnet.training.augment import Augmentation, active_level, mix
+from segnet.training.lengthen import bend_pitch, change_tempo, lengthen
+from segnet.training.noise import Noise, breath
 
 Batch: TypeAlias = dict[str, Tensor]
 Scene: TypeAlias = tuple[NDArray[np.float32], dict[str, NDArray]]
@@ -95,7 +95,34 @@ class Scenes(Dataset):
             audio, targets = self.noise.draw(samples, random), self.no_speech(self._times(samples))
         else:
             audio, targets = self._speech(samples, random)
+            if _happens(self.augmentation.interjections, random):
+                audio = self._with_interjections(audio, targets["speech"] == 0, random)
+            if _happens(self.augmentation.talker, random):
+                audio, targets = self._with_talker(audio, targets, random)
         return self.augmentation.apply(audio, self.noise, random), targets
+
+    def _with_interjections(
+        self, audio: NDArray[np.float32], is_pause: NDArray[np.bool_], random: Generator
+    ) -> NDArray[np.float32]:
+        """Put a breath or another short noise into each pause that has room."""
+        audio, level = audio.copy(), active_level(audio)
+        pauses = np.flatnonzero(np.diff(is_pause, prepend=False, append=False)).reshape(-1, 2) * self.hop
+        for start, stop in pauses.clip(max=len(audio)):
+            length = int(min(stop - start, SAMPLE_RATE) * random.uniform(0.5, 1))
+            if length < SAMPLE_RATE / 10:
+                continue
+            sound = breath(length, random) if random.random() < 0.5 else self.noise.draw(length, random)
+            gain = level * 10 ** (random.uniform(-25, 0) / 20) / (sound.std() + 1e-9)
+            first = random.integers(start, stop - length + 1)
+            audio[first : first + length] += gain * sound * np.hanning(length) ** 0.3
+        return audio
+
+    def _with_talker(self, audio: NDArray[np.float32], targets: dict[str, NDArray], random: Generator) -> Scene:
+        """Add a quieter talker. Where the first one pauses there is no target, since the audio is no longer a pause."""
+        other, _ = self._speech(len(audio), random)
+        mixed = mix(audio, np.resize(other, len(audio)), random.uniform(3, 15))
+        is_pause = targets["speech"] < 0.5
+        return mixed, {name: np.where(is_pause, IGNORE, each).astype(each.dtype) for name, each in targets.items()}
 
     def _speech(self, samples: int, random: Generator) -> Scene:
         """Fill most of a scene with utterances, some with digital silence around them."""
@@ -113,11 +140,14 @@ class Scenes(Dataset):
         style = self.augmentation.style(random) if len(example.sustained) else None
         padded |= style == "filler"
         before = int(min(random.uniform(0.15, 1.2) * SAMPLE_RATE, room / 3)) if padded else 0
-        start, end = _excerpt(example, speed * (room - before) / SAMPLE_RATE, style, random)
+        tempo = _draw_tempo(random) if not style and _happens(self.augmentation.tempo, random) else 1.0
+        start, end = _excerpt(example, tempo * speed * (room - before) / SAMPLE_RATE, style, random)
         audio = self.store.read(example.recording, example.duration, start, end)
         origins = np.arange(len(audio))
         if style:
             audio, origins = _restyle(audio, (example.sustained - start) * SAMPLE_RATE, style, random)
+        elif tempo != 1:
+            audio, origins = change_tempo(audio, tempo)
         audio = change_speed(audio, speed)
         level = random.uniform(0.5, 1) * (random.uniform(0.1, 0.5) if random.random() < self.augmentation.quiet else 1)
         audio = audio * np.float32(level / (np.abs(audio).max(initial=0) + 1e-9))
@@ -136,6 +166,15 @@ class Scenes(Dataset):
 
     def _times(self, samples: int) -> NDArray[np.float64]:
         return frame_time(np.arange(frame_count(samples, self.hop)), self.hop, SAMPLE_RATE)
+
+
+def _happens(share: float, random: Generator) -> bool:
+    """A change that is switched off draws no number, so it leaves the other changes of a seed as they are."""
+    return share > 0 and random.random() < share
+
+
+def _draw_tempo(random: Generator) -> float:
+    return random.uniform(1.15, 1.7) if random.random() < 0.8 else random.uniform(0.5, 0.85)
 
 
 def _excerpt(example: Example, most: Seconds, style: str | None, random: Generator) -> tuple[Seconds, Seconds]:

@@ -22,7 +22,7 @@ from segnet.methods.tcn.nesting import (
     speech_intervals,
     syllable_breaks,
 )
-from segnet.models.heads import BINARY_HEADS, CONVENTIONS
+from segnet.models.heads import ALIGNER_HEADS, BINARY_HEADS, CONVENTIONS
 from segnet.models.tcn import TCN
 from segnet.models.weights import Weights, load_weights
 from segnet.phonetics import Inventory, Manner, Transcript
@@ -153,12 +153,14 @@ class TcnMethod(Method):
         return alignment.refine(self._for_alignment(curves), duration, phones, inventory)
 
     def _for_alignment(self, curves: Curves) -> Curves:
-        """Stand the trained boundary head in for one that was not trained."""
+        """Take the aligner's own curves, and use the trained boundary head for one that was not trained."""
         if "phones" not in self.tiers:
             raise SegnetError(
                 f"{self.weights.source}: trained on no phone labels, so it cannot align; use other weights"
             )
-        return curves | {head: curves[self.convention] for head in CONVENTIONS if head not in self.thresholds}
+        improved = {head: curves[name] for head, name in ALIGNER_HEADS.items() if name in curves}
+        untrained = {head: curves[self.convention] for head in CONVENTIONS if head not in self.thresholds}
+        return curves | improved | untrained
 
     def panels(self, curves: Curves) -> Curves:
         shown = [

@@ -17,7 +17,7 @@ from segnet.methods.base import Curves, Method
 from segnet.methods.registry import build_method
 from segnet.methods.tcn.method import TcnMethod
 from segnet.models.encoder import FrozenEncoder
-from segnet.models.heads import BINARY_HEADS, CLASS_HEADS, CONVENTIONS
+from segnet.models.heads import ALIGNER_HEADS, BINARY_HEADS, CLASS_HEADS, CONVENTIONS
 from segnet.models.tcn import TCN, Convolution
 from segnet.models.weights import Weights, load_weights
 from segnet.phonetics import Manner
@@ -53,6 +53,8 @@ class TcnModule(DetectorModule):
         masking: The share of input bands that may be hidden from a scene. Twice that of the encoder's channels is.
         teacher: Weights, or a list of them, that label audio which has no times. By default, `weights`.
         trim_pauses: Whether the edges of the teacher's pauses are moved to where the level rises and falls.
+        aligner: The `channels`, `dilations` and `dropout` of layers that only alignment runs. They are added to
+            `weights`, unless those have them, and the rest of the network stays as it is.
     """
 
     hop = TCN.hop
@@ -69,6 +71,7 @@ class TcnModule(DetectorModule):
         masking: float = 0.1,
         teacher: PathLike | Sequence[PathLike] | None = None,
         trim_pauses: bool = True,
+        aligner: dict[str, Any] | None = None,
     ) -> None:
         super().__init__()
         check_positive(steps=steps)
@@ -77,7 +80,10 @@ class TcnModule(DetectorModule):
         teacher = [os.fspath(each) for each in ([teacher] if isinstance(teacher, str | os.PathLike) else teacher or ())]
         self.save_hyperparameters()
         self.start = load_weights(weights) if weights else None
-        self.network, frozen, self.config = _build(self.start, network or {}, encoder)
+        self.network, frozen, self.config = _build(self.start, network or {}, encoder, aligner)
+        if aligner and self.start:
+            for name, parameter in self.network.named_parameters():
+                parameter.requires_grad_(name.startswith("aligner."))
         self.name = "tcn" if frozen is None else "wav2vec2"
         self.frozen = [frozen]  # in a list, to keep it out of checkpoints
         self.convention = self.start.decoding["convention"] if self.start else "phonemic"
@@ -144,8 +150,10 @@ class TcnModule(DetectorModule):
         return features
 
     def configure_optimizers(self) -> Any:
-        matrices = [module.weight for module in self.network.modules() if isinstance(module, Convolution)]
-        others = [each for each in self.network.parameters() if not any(each is matrix for matrix in matrices)]
+        convolutions = [module for module in self.network.modules() if isinstance(module, Convolution)]
+        matrices = [each.weight for each in convolutions if each.weight.requires_grad]
+        learning = [each for each in self.network.parameters() if each.requires_grad]
+        others = [each for each in learning if not any(each is matrix for matrix in matrices)]
         return Together(
             Muon(matrices, self.learning_rate, self.weight_decay),
             torch.optim.AdamW(others, self.learning_rate, betas=(0.9, 0.98), weight_decay=0.0),
@@ -154,6 +162,10 @@ class TcnModule(DetectorModule):
     def on_load_checkpoint(self, checkpoint: dict[str, Any]) -> None:
         if len(states := checkpoint.get("optimizer_states", ())) > 1:  # version 0.1 kept the two apart
             checkpoint["optimizer_states"] = [join_states(states)]
+        if not any(name.startswith("network.aligner.") for name in checkpoint["state_dict"]):
+            # The run began from bundled weights of version 0.1, which had no such layers.
+            self.network.aligner = None
+            self.config = self.config | {"network": self.config["network"] | {"aligner": None}}
 
     def training_step(self, batch: Batch, batch_idx: int) -> Tensor:
         step = self.current_epoch * int(self.trainer.num_training_batches) + batch_idx
@@ -166,6 +178,8 @@ class TcnModule(DetectorModule):
         fine, coarse, encoded = self._hide_bands(batch["fine"]), self._hide_bands(batch["coarse"]), batch.get("encoded")
         if encoded is not None:
             encoded = encoded * functional.dropout(fine.new_ones(len(fine), 1, encoded.shape[-1]), 2 * self.masking)
+        for stack in self.network.children():  # layers that do not learn get no dropout
+            stack.train(any(each.requires_grad for each in stack.parameters()))
         loss = _loss(self.network.classify(fine, coarse, batch["counts"], encoded), batch)
         self.log("loss", loss, prog_bar=True, batch_size=1)
         return loss
@@ -195,7 +209,7 @@ class TcnModule(DetectorModule):
 
 
 def _build(
-    start: Weights | None, network: dict[str, Any], encoder: dict[str, Any] | None
+    start: Weights | None, network: dict[str, Any], encoder: dict[str, Any] | None, aligner: dict[str, Any] | None
 ) -> tuple[TCN, FrozenEncoder | None, dict[str, Any]]:
     """Return the network, its encoder if it has one, and the config that describes both."""
     if start and start.method not in ("tcn", "wav2vec2"):
@@ -205,27 +219,41 @@ def _build(
     frozen = FrozenEncoder(**encoder) if encoder else None
     if frozen is not None:
         config = {"network": config["network"] | {"encoder_size": frozen.size}, "encoder": encoder}
+    if aligner and not config["network"].get("aligner"):
+        config = config | {"network": config["network"] | {"aligner": dict(aligner)}}
     model = TCN(**config["network"])
-    if start:  # an encoder that is new to these weights adds nothing at first
+    if start:
         own = start.build(TCN, "network").state_dict()
-        model.load_state_dict({name: torch.zeros_like(x) for name, x in model.state_dict().items()} | own)
+        model.load_state_dict({name: _started(name, new, own.get(name)) for name, new in model.state_dict().items()})
     return model, frozen, config
+
+
+def _started(name: str, new: Tensor, old: Tensor | None) -> Tensor:
+    """Return a tensor's first value when fine-tuning. An encoder that is new to the weights adds nothing at first."""
+    if old is None:
+        return new if name.startswith("aligner.") else torch.zeros_like(new)
+    return functional.pad(old, (0, new.shape[-1] - old.shape[-1]))
 
 
 def _loss(outputs: dict[str, Tensor], batch: Batch) -> Tensor:
     """Sum the heads' losses. Each is divided by all the frames, so a head that few corpora feed weighs less."""
-    losses = {
-        head: functional.binary_cross_entropy_with_logits(outputs[head], batch[head].clamp(min=0), reduction="none")
-        for head in BINARY_HEADS
-    }
-    for head in CLASS_HEADS:
-        losses[head] = -outputs[head].gather(1, batch[head].long().clamp(min=0)[:, None])[:, 0]
-    # Where stops are labelled whole, "closure" is as right for their frames as "stop" is.
-    whole = (batch["whole_stops"] == 1) & ((batch["manner"] == STOP) | (batch["manner"] == AFFRICATE))
-    either = -torch.logaddexp(-losses["manner"], outputs["manner"][:, CLOSURE])
-    losses["manner"] = torch.where(whole, either, losses["manner"])
-    total = sum(
-        LOSS_WEIGHTS.get(head, OTHER_LOSS_WEIGHT) * (loss * (batch[head] != IGNORE)).sum()
-        for head, loss in losses.items()
-    )
+    curves = {head: head for head in (*BINARY_HEADS, *CLASS_HEADS)}
+    curves |= {name: head for head, name in ALIGNER_HEADS.items() if name in outputs}
+    total = torch.zeros((), device=batch["counts"].device)
+    for name, head in curves.items():
+        losses = _frame_losses(head, outputs[name], batch)
+        total = total + LOSS_WEIGHTS.get(head, OTHER_LOSS_WEIGHT) * (losses * (batch[head] != IGNORE)).sum()
     return total / batch["counts"].sum()
+
+
+def _frame_losses(head: str, output: Tensor, batch: Batch) -> Tensor:
+    targets = batch[head].clamp(min=0)
+    if head in BINARY_HEADS:
+        return functional.binary_cross_entropy_with_logits(output, targets, reduction="none")
+    log_posterior = output.gather(1, targets.long()[:, None])[:, 0]
+    if head != "manner":
+        return -log_posterior
+    # Where stops are labelled whole, "closure" is as right for their frames as "stop" is.
+    is_whole_stop = (batch["whole_stops"] == 1) & ((targets == STOP) | (targets == AFFRICATE))
+    either = torch.logaddexp(log_posterior, output[:, CLOSURE])
+    return -torch.where(is_whole_stop, either, log_posterior)

@@ -32,6 +32,7 @@ def train_tcn(
     loaders: int,
     encoder: dict[str, Any] | None = None,
     trim_pauses: bool = True,
+    aligner: dict[str, Any] | None = None,
 ) -> Trained:
     """Train on every corpus of `run`, from its weights if it has any. `configs/model/tcn.yaml` explains the keys."""
     settings = settings_to_resume(run, dict(locals(), run=None))
@@ -47,6 +48,7 @@ def train_tcn(
         masking=masking,
         teacher=teacher,
         trim_pauses=trim_pauses,
+        aligner=aligner,
     )
     if module.name == "wav2vec2" and encoder is None:
         raise SegnetError(f"{run.weights}: weights for another method; train them with model=wav2vec2")

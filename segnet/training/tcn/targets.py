@@ -10,6 +10,7 @@ from segnet.models.heads import BOUNDARY_HEADS, CLASS_HEADS, CONVENTIONS
 from segnet.models.tcn import TCN
 from segnet.phonetics import Inventory, Manner, Phone, join_closures, syllabify
 from segnet.phonetics.derived_tiers import speech_around
+from segnet.phonetics.english import nearest_english
 from segnet.training.frame_targets import Marks, Steps
 from segnet.training.scenes import IGNORE
 
@@ -134,4 +135,6 @@ def phone_classes(phone: Phone | None) -> list[int]:
         known = {"manner": Manner.SILENCE, "english": None}
     else:
         known = {head: value for head in CLASS_HEADS if (value := getattr(phone, head)) is not None}
+        if (english := nearest_english(phone)) is not None:
+            known["english"] = english
     return [classes.index(known[head]) if head in known else IGNORE for head, classes in CLASS_HEADS.items()]

@@ -12,7 +12,7 @@ from segnet.annotation import Seconds
 from segnet.dsp.frames import frame_time
 from segnet.models.vad import History, VadNetwork
 from segnet.training.audio import SAMPLE_RATE, AudioStore, change_speed
-from segnet.training.augment import CODECS, Augmentation, reverberate, transcode
+from segnet.training.augment import Augmentation, compress, reverberate
 from segnet.training.noise import Noise
 from segnet.training.scenes import Example
 
@@ -91,7 +91,7 @@ def _transmit(samples: NDArray, augmentation: Augmentation, random: Generator) -
             samples = reverberate(samples, random)
     if random.random() < augmentation.codec:
         peak = np.abs(samples).max(initial=0) + 1e-9
-        samples = transcode(samples * np.float32(0.5 / peak), *CODECS[random.integers(len(CODECS))])
+        samples = compress(samples * np.float32(0.5 / peak), random)
     return samples
 
 

@@ -1,0 +1,92 @@
+"""Spontaneous telephone calls in Mandarin, against the first of two annotators who labelled them apart."""
+
+from collections.abc import Iterator, Sequence
+from difflib import SequenceMatcher
+from pathlib import Path
+
+import numpy as np
+
+import segnet
+from benchmarks.alignment import alignment_parser, phones_of
+from benchmarks.common import Example, audio_of, load_set, load_tiers, percent, print_table, within
+from segnet import io
+from segnet.annotation import Annotation, Interval, Seconds, Tier
+from segnet.evaluation.metrics import ROUNDING, Times
+from segnet.inference import Segmenter
+
+GROSS: Seconds = 0.1
+NO_PARTNER: Seconds = 1.0
+"""The error that stands for an edge which the other side lacks."""
+Edge = tuple[Interval | None, bool, Seconds]
+"""The interval that was found, whether the edge is its start, and the error."""
+
+
+def load_calls(data: Path, splits: Sequence[str], kind: str, labels: str = "mandarin") -> list[Example]:
+    return [each for split in splits for each in load_set(data / "mandarin" / split, kind, data / labels / split)]
+
+
+def matched_edges(reference: Tier, found: Tier) -> Iterator[Edge]:
+    """Score each unit's start, and its end before a pause. Words are matched by characters, and phones by labels."""
+    true_pieces, found_pieces = (_pieces(tier, reference.name) for tier in (reference, found))
+    matcher = SequenceMatcher(None, *([text for text, *_ in each] for each in (true_pieces, found_pieces)), False)
+    partners = {a + k: found_pieces[b + k] for a, b, size in matcher.get_matching_blocks() for k in range(size)}
+    starts = {interval.start for interval in reference}
+    for index, (_, true, is_first, is_last) in enumerate(true_pieces):
+        _, other, other_is_first, other_is_last = partners.get(index, ("", None, False, False))
+        if is_first:
+            yield (other, True, abs(other.start - true.start)) if other and other_is_first else (None, True, NO_PARTNER)
+        if is_last and true.end not in starts:
+            yield (other, False, abs(other.end - true.end)) if other and other_is_last else (None, False, NO_PARTNER)
+
+
+def _pieces(tier: Tier, kind: str) -> list[tuple[str, Interval, bool, bool]]:
+    """List what is matched, each with its interval and whether it is the first and the last of that."""
+    pieces = []
+    for interval in tier:
+        texts = [each for each in interval.label.lower() if each.isalnum()] if kind == "words" else [interval.label]
+        pieces += [(text, interval, k == 0, k == len(texts) - 1) for k, text in enumerate(texts)]
+    return pieces
+
+
+def call_errors(examples: Sequence[Example], found: Sequence[Tier]) -> Times:
+    pairs = zip(examples, found, strict=True)
+    return np.array([error for example, tier in pairs for *_, error in matched_edges(example.reference, tier)])
+
+
+def aligned_from_text(segmenter: Segmenter, examples: Sequence[Example]) -> list[Annotation]:
+    reader = io.TranscriptReader(language="zh")
+    transcripts = [reader.read(example.audio.with_suffix(".txt")) for example in examples]
+    return segmenter(audio_of(examples), transcript=transcripts)
+
+
+def cells(errors: Times) -> tuple[str, str]:
+    return within(errors), percent(float(np.mean(errors > GROSS + ROUNDING)))
+
+
+def rows(data: Path, splits: Sequence[str], kind: str, all_weights: Sequence[str]) -> Iterator[tuple[str, ...]]:
+    examples = load_calls(data, splits, kind)
+    for name, folder in (("The second annotator", "mandarin_second"), ("MFA", "mandarin_mfa")):
+        tiers = {key: tier for split in splits for key, tier in load_tiers(data / folder / split, kind).items()}
+        yield name, *cells(call_errors(examples, [tiers[example.key] for example in examples]))
+    for weights in all_weights:
+        segmenter = segnet.load(weights=weights)
+        if kind == "words":
+            found = aligned_from_text(segmenter, examples)
+        else:
+            given = phones_of(load_calls(data, splits, kind, "mandarin_second"), "ipa")
+            found = segmenter(audio_of(examples), transcript=given)
+        yield f"`{weights}`", *cells(call_errors(examples, [each[kind] for each in found]))
+
+
+def main() -> None:
+    parser = alignment_parser(__doc__, ("words", "phones"), ("open", "whisper"))
+    parser.add_argument("--both", action="store_true", help="pool the calls of train and test")
+    arguments = parser.parse_args()
+    splits = ("train", "test") if arguments.both else (arguments.split,)
+    for kind in arguments.parts:
+        header = (kind.capitalize(), "% within 10 / 20 / 50 ms", "% gross errors")
+        print_table(header, rows(arguments.data, splits, kind, arguments.weights))
+
+
+if __name__ == "__main__":
+    main()
