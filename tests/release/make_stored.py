@@ -1,6 +1,6 @@
-"""Make the files in `stored/` with a released version of segnet.
+"""Make the files in `stored/COMMIT` with a released version of segnet.
 
-    cd RELEASED_CLONE && PYTHONPATH=. python PATH/TO/make_stored.py
+    cd RELEASED_CLONE && PYTHONPATH=. python PATH/TO/make_stored.py COMMIT
 
 They stand for what users have kept. Never make them again to get a test to pass: add a migration instead.
 """
@@ -11,6 +11,7 @@ import os
 import pkgutil
 import re
 import shutil
+import sys
 import tempfile
 from contextlib import suppress
 from pathlib import Path
@@ -24,7 +25,6 @@ from segnet.cli import main
 from segnet.corpora import DEMO_ROOT
 
 STORED = Path(__file__).resolve().parent / "stored"
-PACKAGES = ["cli", "corpora", "decode", "dsp", "evaluation", "inference", "io", "methods", "phonetics"]
 SENTENCE = "corpus/awb/demo_00.flac"
 NETWORK = ["model.steps=4", "model.batch_seconds=4", "model.network.channels=8", "model.network.wide_channels=8"]
 RUNS = {
@@ -68,7 +68,9 @@ def arguments(function):
 def public_names(root):
     """Take each package's `__all__`, what the docs and notebooks import, and the configs' targets."""
     names = {f"segnet.{name}" for name in segnet.__all__}
-    names |= {f"segnet.{each}.{name}" for each in PACKAGES for name in pkgutil.resolve_name(f"segnet.{each}").__all__}
+    for path in root.glob("segnet/*/__init__.py"):
+        package = f"segnet.{path.parent.name}"
+        names |= {f"{package}.{name}" for name in getattr(pkgutil.resolve_name(package), "__all__", ())}
     for path in [*root.glob("docs/**/*.md"), *root.glob("notebooks/*.ipynb"), *root.glob("configs/**/*.yaml")]:
         text = path.read_text("utf-8")
         names |= set(re.findall(r"_target_: (segnet\S+)", text))
@@ -85,6 +87,11 @@ def public_names(root):
     return found
 
 
+def module_names(root):
+    paths = [path.relative_to(root).with_suffix("") for path in root.glob("segnet/**/*.py") if path.stem != "__main__"]
+    return sorted(".".join(path.parts).removesuffix(".__init__") for path in paths)
+
+
 def config_keys(root):
     def dotted(node, prefix=""):
         for key, value in node.items():
@@ -97,12 +104,12 @@ def config_keys(root):
     }
 
 
-def save(name, table):
+def save(path, table):
     rows = ",\n".join(f"{json.dumps(key)}: {json.dumps(value)}" for key, value in table.items())
-    (STORED / name).write_text(f"{{\n{rows}\n}}\n")
+    path.write_text(f"{{\n{rows}\n}}\n")
 
 
-def stop_after_one_epoch(kind):
+def stop_after_one_epoch(kind, stored):
     """Keep the checkpoint of a run that failed as its second epoch began. Its own paths are made relative."""
     import lightning
 
@@ -118,43 +125,44 @@ def stop_after_one_epoch(kind):
     checkpoint = torch.load(path, weights_only=True)
     for state in checkpoint["callbacks"].values():
         state |= {key: os.path.relpath(value) for key, value in state.items() if key.endswith("path") and value}
-    (STORED / path.parent).mkdir(parents=True)
-    torch.save(checkpoint, STORED / path)
+    (stored / path.parent).mkdir(parents=True)
+    torch.save(checkpoint, stored / path)
 
 
-def make(root):
+def make(root, stored):
     import transformers
 
-    STORED.mkdir()
-    (STORED / ".gitattributes").write_text("* -text\n")
-    save("names.json", public_names(root))
-    save("keys.json", config_keys(root))
+    stored.mkdir()
+    (stored / ".gitattributes").write_text("* -text\n")
+    save(stored / "names.json", public_names(root))
+    save(stored / "keys.json", config_keys(root))
+    (stored / "modules.txt").write_text("\n".join(module_names(root)) + "\n")
     examples = re.findall(r"```python\n(.*?)```", (root / "docs/python.md").read_text("utf-8"), re.DOTALL)
-    (STORED / "python_page.txt").write_text("\n".join(examples))
+    (stored / "python_page.txt").write_text("\n".join(examples))
 
     copy_corpus()
     sizes = {"hidden_size": 8, "num_hidden_layers": 1, "num_attention_heads": 1, "intermediate_size": 8}
     sizes |= {"conv_dim": [4] * 7, "num_conv_pos_embeddings": 4, "num_conv_pos_embedding_groups": 1}
     transformers.Wav2Vec2Model(transformers.Wav2Vec2Config(**sizes)).save_pretrained("encoder")
-    shutil.copytree("encoder", STORED / "encoder")
+    shutil.copytree("encoder", stored / "encoder")
     for kind in RUNS:
         assert train(kind, kind) == 0
-        (STORED / kind).mkdir()
+        (stored / kind).mkdir()
         for name in ("model.safetensors", "config.yaml"):
-            shutil.copy(Path(kind, name), STORED / kind)
-    save("curves.json", {kind: sampled_curves(kind) for kind in RUNS})
-    stop_after_one_epoch("mlp")
-    pkgutil.resolve_name("segnet.training.tcn").EPOCH_STEPS = 2
-    stop_after_one_epoch("tcn")
+            shutil.copy(Path(kind, name), stored / kind)
+    save(stored / "curves.json", {kind: sampled_curves(kind) for kind in RUNS})
+    stop_after_one_epoch("mlp", stored)
+    pkgutil.resolve_name("segnet.training.tcn.recipe").EPOCH_STEPS = 2
+    stop_after_one_epoch("tcn", stored)
 
     assert main(["infer", "input=corpus/awb", "out=aligned", "transcripts=corpus/awb", "format=json"]) == 0
     assert main(["infer", "input=corpus/awb", "out=labelled", "method=wavelet_fuzzy", "format=json"]) == 0
     for folder in ("aligned", "labelled"):
-        shutil.copytree(folder, STORED / folder)
+        shutil.copytree(folder, stored / folder)
 
 
 if __name__ == "__main__":
     clone = Path.cwd()
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        make(clone)
+        make(clone, STORED / sys.argv[1])

@@ -1,4 +1,4 @@
-"""Programs written for the release keep working, and what it stored still opens. `make_stored.py` made the files."""
+"""Programs written for a release keep working, and what it stored still opens. `make_stored.py` made the files."""
 
 import importlib
 import json
@@ -16,17 +16,22 @@ from segnet.cli import main
 from segnet.keys import flatten
 from segnet.keys.files import command_config, group_config
 from segnet.models.weights import load_weights
-from segnet.moved import MOVED
 from tests.release.make_stored import RUNS, SENTENCE, STORED, arguments, copy_corpus, sampled_curves, train
 
 
-def stored(name):
-    return json.loads((STORED / name).read_bytes())
+@pytest.fixture(params=["40f433b", "c4a7be2"])
+def release(request):
+    """The folder of what one release stored."""
+    return STORED / request.param
+
+
+def stored(path):
+    return json.loads(path.read_bytes())
 
 
 @pytest.fixture
-def users_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(STORED, tmp_path / "work"))
+def users_folder(release, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(release, tmp_path / "work"))
     copy_corpus()
 
 
@@ -55,9 +60,9 @@ def test_the_check_of_arguments_sees_each_kind_of_break():
         assert list(broken_calls(old, arguments(new)))
 
 
-def test_every_public_name_takes_its_arguments():
+def test_every_public_name_takes_its_arguments(release):
     breaks = []
-    for name, old in stored("names.json").items():
+    for name, old in stored(release / "names.json").items():
         path, _, member = name.partition(":")
         try:
             value = pkgutil.resolve_name(path)
@@ -70,14 +75,19 @@ def test_every_public_name_takes_its_arguments():
     assert breaks == []
 
 
-def test_a_module_that_has_moved_is_found_under_its_old_name():
-    for old, new in MOVED.items():
-        assert importlib.import_module(f"segnet.{old}") is importlib.import_module(f"segnet.{new}")
-
-
-def test_every_config_has_its_keys():
+def test_every_released_module_is_found_under_its_name(release):
     missing = []
-    for file, keys in stored("keys.json").items():
+    for name in (release / "modules.txt").read_text().split():
+        try:
+            importlib.import_module(name)
+        except ImportError:
+            missing.append(name)
+    assert missing == []
+
+
+def test_every_config_has_its_keys(release):
+    missing = []
+    for file, keys in stored(release / "keys.json").items():
         group, _, name = file.removesuffix(".yaml").partition("/")
         config, choices = group_config(group, name) if name else command_config(group)
         # A recipe may leave a key to the model's config, and is held to its arguments by the stored runs.
@@ -87,7 +97,7 @@ def test_every_config_has_its_keys():
 
 
 def test_the_released_python_page_runs(users_folder):
-    exec((STORED / "python_page.txt").read_text("utf-8"), names := {})
+    exec(Path("python_page.txt").read_text("utf-8"), names := {})
     assert io.read_labels("talk.TextGrid")["syllables"].labels == names["annotation"]["syllables"].labels != []
     assert names["refined"]["words"].labels == names["aligned"]["words"].labels != []
 
@@ -97,7 +107,7 @@ def test_stored_weights_give_the_curves_that_they_gave(kind, users_folder):
     if kind == "wav2vec2":
         pytest.importorskip("transformers")
     curves = sampled_curves(kind)
-    for name, values in stored("curves.json")[kind].items():
+    for name, values in stored(Path("curves.json"))[kind].items():
         assert curves[name] == pytest.approx(values, rel=1e-3, abs=1e-3), name
     guide = {"transcript": Path(SENTENCE).with_suffix(".txt")} if kind == "hmm" else {}
     assert "phones" in segnet.load(weights=f"{kind}/model.safetensors")(SENTENCE, **guide)
@@ -132,9 +142,9 @@ def test_a_stored_checkpoint_of_the_network_is_resumed(users_folder, monkeypatch
 
 
 @pytest.mark.parametrize("folder", ["aligned", "labelled"])
-def test_stored_json_labels_are_read_whole(folder, tmp_path):
-    io.write_labels(io.read_labels(STORED / folder / "demo_00.json"), tmp_path / "again.json")
-    old, new = stored(f"{folder}/demo_00.json"), json.loads((tmp_path / "again.json").read_bytes())
+def test_stored_json_labels_are_read_whole(release, folder, tmp_path):
+    io.write_labels(io.read_labels(release / folder / "demo_00.json"), tmp_path / "again.json")
+    old, new = stored(release / folder / "demo_00.json"), json.loads((tmp_path / "again.json").read_bytes())
     assert {key: new[key] for key in old if key != "version"} == {key: old[key] for key in old if key != "version"}
 
 
