@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 import segnet
 from benchmarks.alignment import phones_of, timit
 from benchmarks.common import Example, argument_parser, audio_of, load_set, percent, print_table
-from segnet.align.confidence import TOLERANCE, WEAK
+from segnet.align.confidence import WEAK
+from segnet.align.cues import TOLERANCE
 from segnet.annotation import Tier
 from segnet.evaluation.metrics import ROUNDING
 from segnet.inference import Segmenter

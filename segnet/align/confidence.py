@@ -1,7 +1,7 @@
 """The confidence of each aligned phone and word, and the places in which it is low.
 
-A phone's confidence is the probability that neither of its edges is over `TOLERANCE` off. It is a logistic function
-of the phone's cues, lowered where the text may not be what was said.
+A phone's confidence is the probability that neither of its edges is over `TOLERANCE` off. It comes from the cues of
+those edges, and is lowered where the text may not be what was said.
 
 A phone's misfit is how far its score falls short of the model's own best guess, against what is allowed there: many
 phones with a mean misfit of 1 are as likely wrong as right.
@@ -11,17 +11,20 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from segnet.align.settings import SETTINGS
 from segnet.align.tiers import Said
-from segnet.annotation import Interval, Seconds
+from segnet.annotation import Interval
 
-TOLERANCE: Seconds = 0.05
 WEAK = 0.5
 """A phone with a lower confidence is worth a look."""
-IN_DOUBT = 0.5
-"""The factor for every phone of a transcript in doubt, unless the cause is passages that are under half of it."""
 
 
-def confidence(misfits: Sequence[float]) -> float:
+def of_both_edges(start: float, end: float) -> float:
+    """Return the confidence of a phone from those of its edges, which tend to be wrong together."""
+    return min(start, end) * max(start, end) ** 0.5
+
+
+def of_being_said(misfits: Sequence[float]) -> float:
     """Return the confidence that some phones were said: 1 for a perfect fit, and a half if it is as likely as not."""
     allowance = 1 + 2 / len(misfits) ** 0.5  # the mean of a few phones is often high by chance
     return confidence_at(sum(misfits) / len(misfits) / allowance)
@@ -38,11 +41,12 @@ def discount(said: Sequence[Said], doubts: Sequence[Interval], in_doubt: bool) -
     wrong = [span for span in rated if _sure(span) < 0.5]
     whole = said[-1].word.end - said[0].word.start if said else 0.0
     is_local = 0 < sum(span.duration for span in wrong) < whole / 2
-    elsewhere = IN_DOUBT if in_doubt and not is_local else 1.0
+    elsewhere = SETTINGS.in_doubt if in_doubt and not is_local else 1.0
 
     def lowered(each: Said) -> Said:
         span = _around(each.word, rated)
-        if (factor := elsewhere if span is None else _sure(span)) == 1:
+        factor = elsewhere if span is None else _sure(span)
+        if factor == 1:
             return each
         word, *phones = (replace(part, confidence=factor * _sure(part)) for part in (each.word, *each.phones))
         return Said(each.slot, word, phones)

@@ -1,4 +1,4 @@
-"""A second look at the edges of a known sequence of sounds, which weighs every placing and knows of durations.
+"""Stage 3: a second look at the edges of a known sequence of sounds, which weighs every placing and knows of durations.
 
 The best path alone is fooled by one sharp peak, and will gladly give a phone its least duration. The median of an
 edge's posterior is steadier, and falls between frames.
@@ -7,19 +7,19 @@ edge's posterior is steadier, and falls between frames.
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from math import exp, log
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from segnet.align.graph import Unit
+from segnet.align.series import Values, moving_sum, spans
+from segnet.align.settings import SETTINGS
 from segnet.align.trellis import Scores
-from segnet.dsp.compiled import compiled
+from segnet.dsp.compiled import compiled, vectorised
 
-REACH = 24
-"""The most frames that an edge moves."""
-RATE_WINDOW = 15
-"""The sounds over which the speaking rate is measured."""
 LEAST_WEIGHT = -60.0
+"""The log of the least weight of a placing, so that edges stay in order against any scores."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,18 @@ class Timing:
     sharpness: float = 1.0
 
 
+class Settled(NamedTuple):
+    """The fractional frame at which each sound `starts`, and what that stage learned about the sounds and edges.
+
+    `expected` is the log of the frames that each sound should last, or NaN. `spreads` has the frames by which each
+    edge between two sounds is expected to be off.
+    """
+
+    starts: Values
+    expected: Values
+    spreads: Values
+
+
 def settle_edges(
     scores: Scores,
     boundary: Scores,
@@ -47,89 +59,110 @@ def settle_edges(
     units: Sequence[Unit],
     timing: Timing,
     unbounded: Collection[int] = (),
-) -> NDArray[np.float64]:
-    """Return `starts`, the first frame of each sound, moved to fractional ones. Each sound reads one of `columns`.
+) -> Settled:
+    """Move `starts`, the first frame of each sound, to fractional ones. Each sound reads one of `columns`.
 
-    The phones of the words whose numbers are `unbounded` may last any time, and keep at least `REACH` frames of it.
+    The phones of the words whose numbers are `unbounded` may last any time, and are not made much shorter.
     """
     if len(starts) < 2:
-        return starts.astype(np.float64)
-    posteriors = edge_posteriors(scores, boundary, starts, columns, units, timing, unbounded)
-    totals = posteriors.cumsum(axis=1)
-    edges, middle = np.arange(len(totals)), (totals >= 0.5).argmax(axis=1)
-    medians = middle + 0.5 - (totals[edges, middle] - 0.5) / posteriors[edges, middle]
-    return np.r_[0.0, np.minimum(starts[1:] - REACH + medians, len(scores) - 1)]
-
-
-def edge_posteriors(
-    scores: Scores,
-    boundary: Scores,
-    starts: NDArray[np.intp],
-    columns: NDArray[np.int32],
-    units: Sequence[Unit],
-    timing: Timing,
-    unbounded: Collection[int] = (),
-) -> NDArray[np.float64]:
-    """Return the probability (edges, places) of each frame within `REACH` of each of `starts` but the first."""
-    frames = starts[1:, None] + np.arange(-REACH, REACH + 1)
-    inside = (frames > 0) & (frames < len(scores))
-    frames = frames.clip(0, len(scores) - 1)
-    lead = timing.scale * (scores[frames, columns[:-1, None]] - scores[frames, columns[1:, None]])
-    ends_word = np.diff([unit.word for unit in units])[:, None] != 0
-    earned = timing.sharpness * boundary[frames] + ends_word * timing.between_words[frames]
-    fits = np.where(inside, lead.cumsum(axis=1, dtype=np.float64) - lead / 2 + earned, -np.inf)
-    weights = inside * np.exp((fits - fits.max(axis=1, keepdims=True)).clip(min=LEAST_WEIGHT))
-
-    durations = np.diff(starts, append=len(scores))
+        return Settled(starts.astype(np.float64), np.full(len(starts), np.nan), np.zeros(0))
+    reach = SETTINGS.reach
+    durations = spans(starts, len(scores))
+    is_free = np.array([unit.word in unbounded for unit in units])
     lengths = np.array([timing.lengths.get(unit.label, np.nan) for unit in units])
-    free = np.array([unit.word in unbounded for unit in units])
-    lengths[free] = np.nan
-    least = np.where(free, np.minimum(durations, REACH), 1)
-    return _posteriors(weights, durations, least, expected_logs(durations, lengths), timing.spread)
+    lengths[is_free] = np.nan
+    expected = _expected_logs(durations, lengths)
+    least = np.where(is_free, np.minimum(durations, reach), 1)
+    links = _duration_weights(durations, least, expected, timing.spread, 2 * reach + 1)
+
+    words = np.array([unit.word for unit in units])
+    at_edges = timing.sharpness * boundary, timing.between_words.astype(np.float32, copy=False)
+    fits = _edge_scores(scores, *at_edges, starts, columns, words[1:] != words[:-1], timing.scale, reach)
+    moves = _medians(_posteriors(_weights(fits), links)) - reach
+    soft_posteriors = _posteriors(_weights(SETTINGS.softness * fits), links)
+    distances = np.abs(np.arange(-reach, reach + 1) - moves[:, None])
+
+    settled = np.zeros(len(starts))
+    settled[1:] = np.minimum(np.maximum(starts[1:] + moves, 0), len(scores) - 1)
+    return Settled(settled, expected, (soft_posteriors * distances).sum(axis=1))
 
 
-def expected_logs(durations: NDArray[np.intp], lengths: NDArray[np.float64]) -> NDArray[np.float64]:
+def _expected_logs(durations: NDArray[np.intp], lengths: Values) -> Values:
     """Return the log of the frames that each sound should last, at the rate of those around it."""
+    has_length, radius = ~np.isnan(lengths), SETTINGS.rate_sounds // 2
+    frames_nearby = moving_sum(has_length * durations, radius)
+    lengths_nearby = moving_sum(np.where(has_length, lengths, 0), radius)
+    return np.log(lengths * frames_nearby / np.maximum(lengths_nearby, 1e-9))
 
-    def nearby(values: NDArray) -> NDArray:
-        return np.convolve(np.where(np.isnan(lengths), 0, values), np.ones(RATE_WINDOW))[RATE_WINDOW // 2 :][
-            : len(values)
-        ]
 
-    return np.log(lengths * nearby(durations) / nearby(lengths).clip(min=1e-9))
+def _weights(fits: Values) -> Values:
+    against_best = fits - fits.max(axis=1, keepdims=True)
+    return np.isfinite(fits) * np.exp(np.maximum(against_best, LEAST_WEIGHT))
+
+
+def _medians(posteriors: Values) -> Values:
+    """Return the fractional place of each row's median."""
+    totals = posteriors.cumsum(axis=1)
+    rows, middle = np.arange(len(totals)), (totals >= 0.5).argmax(axis=1)
+    return middle + 0.5 - (totals[rows, middle] - 0.5) / posteriors[rows, middle]
 
 
 @compiled
-def _posteriors(
-    weights: NDArray[np.float64],
-    durations: NDArray[np.intp],
-    least: NDArray[np.intp],
-    expected: NDArray[np.float64],
-    spread: float,
-) -> NDArray[np.float64]:
-    """Run forward and backward over the edges, whose `weights` (edges, places) are linked by durations."""
-    edges, places = weights.shape
-    links = np.zeros((edges + 1, 2 * places - 1))  # for each sound, by how much longer it becomes
-    for sound in range(edges + 1):
+def _edge_scores(
+    scores: Scores,
+    boundary: Scores,
+    between_words: Scores,
+    starts: NDArray[np.intp],
+    columns: NDArray[np.int32],
+    ends_word: NDArray[np.bool_],
+    scale: float,
+    reach: int,
+) -> Values:
+    """Return the log score (edges, places) of each edge at each frame within `reach` of where it is."""
+    fits = np.full((len(starts) - 1, 2 * reach + 1), -np.inf)
+    for edge in range(len(fits)):
+        first, total = starts[edge + 1] - reach, 0.0
+        for frame in range(max(first, 1), min(first + 2 * reach + 1, len(scores))):
+            lead = scale * (scores[frame, columns[edge]] - scores[frame, columns[edge + 1]])
+            fits[edge, frame - first] = total + lead / 2 + boundary[frame] + ends_word[edge] * between_words[frame]
+            total += lead
+    return fits
+
+
+@compiled
+def _duration_weights(
+    durations: NDArray[np.intp], least: NDArray[np.intp], expected: Values, spread: float, places: int
+) -> Values:
+    """Return the weight (sounds, changes) of each sound's becoming longer by `1 - places` to `places - 1` frames."""
+    links = np.zeros((len(durations), 2 * places - 1))
+    for sound in range(len(durations)):
         for change in range(max(1 - places, least[sound] - durations[sound]), places):
             surprise = 0.0 if np.isnan(expected[sound]) else (log(durations[sound] + change) - expected[sound]) / spread
             links[sound, places - 1 + change] = exp(max(-0.5 * surprise**2, LEAST_WEIGHT))
+    return links
 
+
+@vectorised
+def _posteriors(weights: Values, links: Values) -> Values:
+    """Run forward and backward over the edges, whose `weights` (edges, places) are linked by durations."""
+    edges, places = weights.shape
     forward, backward = np.zeros((edges + 1, places)), np.zeros((edges + 1, places))
     forward[0, places // 2] = backward[edges, places // 2] = 1.0  # the recording's own ends stay where they are
     for edge in range(edges):
+        row = forward[edge + 1]
         for place in range(places):
             link, weight = links[edge, places - 1 - place :], forward[edge, place]
             for after in range(places):
-                forward[edge + 1, after] += weight * link[after]
-        forward[edge + 1] *= weights[edge]
-        forward[edge + 1] /= forward[edge + 1].sum()
+                row[after] += weight * link[after]
+        row *= weights[edge]
+        row /= row.sum()
     posteriors = forward[1:]
     for edge in range(edges - 1, -1, -1):
+        row = backward[edge + 1]
         for place in range(places):
             link, total = links[edge + 1, places - 1 - place :], 0.0
             for after in range(places):
-                total += link[after] * backward[edge + 1, after]
+                total += link[after] * row[after]
             posteriors[edge, place] *= total
             backward[edge, place] = total * weights[edge, place]
         posteriors[edge] /= posteriors[edge].sum()

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from segnet.align.edges import Timing
-from segnet.align.graph import Chain, State, Topology
+from segnet.align.graph import Chain, Penalties, State, Topology
 from segnet.align.trellis import Scores
 from segnet.annotation import Seconds
 from segnet.phonetics import Transcript
@@ -29,8 +29,9 @@ class Evidence:
         step: The frame shift.
         tolerance: Without `common`, the shortfall for each frame at which a text is as likely wrong as right.
         timing: With it, edges are placed between frames, and phone durations count.
-        common: The columns of some common phones, in an order that could be spoken. With them, the filler's score is
-            measured on the recording: see `segnet.align.background`. Each sound must then read a single column.
+        common: The columns of some common phones, in an order that could be spoken. Give them to have the filler's
+            score and the limit of a wrong text measured on the recording. Each sound must then read a single column.
+            Without them, the filler keeps the scores that it has here, and `tolerance` is the limit.
         level: Each frame's level in decibels, by which sounds such as laughter are found.
     """
 
@@ -50,11 +51,28 @@ class Evidence:
         """Return the scores of some frames."""
         return self.scores(frames) if callable(self.scores) else self.scores[frames]
 
+    @property
+    def is_relative(self) -> bool:
+        """Whether scores are held against what other texts score on the recording, and not against `tolerance`."""
+        return len(self.common) > 0
+
+    def speech_lead(self) -> Scores:
+        """Return by how much any speech fits each frame better than a pause does."""
+        scores = self.read()
+        pause = scores[:, self.topology.pause[-1].column]
+        for column in {state.column for state in self.topology.pause[-3:]}:
+            pause = np.maximum(pause, scores[:, column])
+        return scores[:, self.topology.unknown[0].column].astype(np.float32) - pause
+
+    def with_penalties(self, penalties: Penalties) -> "Evidence":
+        """Return the same scores with other costs of departing from the text."""
+        return replace(self, topology=replace(self.topology, penalties=penalties))
+
     def crop(self, first: int, stop: int) -> "Evidence":
-        """Return some frames, with scores of their own that the search may write to."""
+        """Return the frames from `first` up to `stop`, with their scores computed."""
         frames = slice(first, stop)
         timing = self.timing and replace(self.timing, between_words=self.timing.between_words[frames])
-        return replace(self, scores=self.read(frames).copy(), boundary=self.boundary[frames], timing=timing, level=None)
+        return replace(self, scores=self.read(frames), boundary=self.boundary[frames], timing=timing, level=None)
 
     def coarsen(self) -> "Evidence":
         """Return frames of about `COARSE_STEP`, in half precision, and one state for each sound."""

@@ -1,22 +1,21 @@
 """Forced alignment: from any model's scores and a transcript to words, syllables and phones."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from segnet.align.confidence import discount, weak_places
-from segnet.align.doubt import judge, talking_at_once
+from segnet.align.doubt import Verdict, judge, talking_at_once
 from segnet.align.evidence import Evidence
 from segnet.align.graph import UNKNOWN
 from segnet.align.paths import Path, search
 from segnet.align.pieces import place
+from segnet.align.settings import SETTINGS
 from segnet.align.slots import all_slots, line_slots, speakers_of
 from segnet.align.sounds import find_sounds
-from segnet.align.tiers import build_tiers
+from segnet.align.tiers import Said, build_tiers
 from segnet.annotation import Annotation, Seconds, Tier
 from segnet.phonetics import Inventory, Transcript, Word
-
-AMONG_SPEAKERS = 4.0
-"""How much more times count where a word could be placed on another speaker's speech."""
 
 
 def force_align(evidence: Evidence, transcript: Transcript, duration: Seconds | None = None) -> Annotation:
@@ -29,34 +28,59 @@ def force_align(evidence: Evidence, transcript: Transcript, duration: Seconds | 
         duration: The length of the recording. By default it is that of the frames.
     """
     duration = len(evidence) * evidence.step if duration is None else duration
-    lines, speakers = transcript.lines, speakers_of(transcript.lines)
-    if len(speakers) > 1:
-        penalties = replace(old := evidence.topology.penalties, off_time=AMONG_SPEAKERS * old.off_time)
-        evidence = replace(evidence, topology=replace(evidence.topology, penalties=penalties))
-    tiers: list[Tier] = []
-    verdicts, voices = [], []
-    for speaker, numbers in speakers.items():
-        if len(speakers) > 1 and not any(lines[number].tokens for number in numbers):
-            continue
-        slots = line_slots(lines, numbers) if lines else all_slots(transcript)
-        placed = place(evidence, slots, duration)
-        voices.append(placed.said)
-        sounds = (
-            [] if evidence.level is None else find_sounds(lines, numbers, placed.said, evidence.level, evidence.step)
-        )
-        verdict = judge(placed, slots, duration, bool(evidence.common), len(speakers) == 1)
-        said = discount(placed.said, verdict.to_check, verdict.doubt is not None)
-        tiers += build_tiers(transcript, said, list(sounds), speaker)
-        verdicts.append(verdict._replace(to_check=[*verdict.to_check, *weak_places(placed.said, verdict.to_check)]))
-    confidence, doubt = min(
-        ((each.confidence, each.doubt) for each in verdicts), key=lambda pair: pair[0], default=(1.0, None)
-    )
-    unsaid = tuple(word for each in verdicts for word in each.unsaid_words)
-    spans = [span for each in verdicts for span in each.to_check] + talking_at_once(voices if len(voices) > 1 else [])
-    to_check = sorted(spans, key=lambda span: span.start)
+    speakers = speakers_of(transcript.lines)
+    is_alone = len(speakers) == 1
+    if not is_alone:
+        usual = evidence.topology.penalties
+        evidence = evidence.with_penalties(replace(usual, off_time=SETTINGS.among_speakers * usual.off_time))
+    voices = [
+        _align_speaker(evidence, transcript, duration, speaker, numbers, is_alone)
+        for speaker, numbers in speakers.items()
+        if is_alone or any(transcript.lines[number].tokens for number in numbers)
+    ]
+
+    verdicts = [voice.verdict for voice in voices]
+    worst = min(verdicts, key=lambda verdict: verdict.confidence, default=Verdict(1.0, None, [], []))
+    to_check = [span for verdict in verdicts for span in verdict.to_check]
+    if len(voices) > 1:
+        to_check += talking_at_once([voice.said for voice in voices])
     return Annotation(
-        tuple(tiers), duration, confidence, doubt, tuple(transcript.unknown_words), unsaid, tuple(to_check)
+        tiers=tuple(tier for voice in voices for tier in voice.tiers),
+        duration=duration,
+        confidence=worst.confidence,
+        doubt=worst.doubt,
+        unknown_words=tuple(transcript.unknown_words),
+        unsaid_words=tuple(word for verdict in verdicts for word in verdict.unsaid_words),
+        to_check=tuple(sorted(to_check, key=lambda span: span.start)),
     )
+
+
+class _Voice(NamedTuple):
+    tiers: list[Tier]
+    said: list[Said]
+    verdict: Verdict
+
+
+def _align_speaker(
+    evidence: Evidence,
+    transcript: Transcript,
+    duration: Seconds,
+    speaker: str | None,
+    numbers: Sequence[int],
+    is_alone: bool,
+) -> _Voice:
+    """Align the lines with these `numbers`."""
+    lines = transcript.lines
+    slots = line_slots(lines, numbers) if lines else all_slots(transcript)
+    placed = place(evidence, slots, duration)
+    sounds = []
+    if evidence.level is not None:
+        sounds = list(find_sounds(lines, numbers, placed.said, evidence.level, evidence.step))
+
+    verdict = judge(placed, slots, duration, evidence.is_relative, is_alone)
+    said = discount(placed.said, verdict.to_check, verdict.doubt is not None)
+    to_check = [*verdict.to_check, *weak_places(placed.said, verdict.to_check)]
+    return _Voice(build_tiers(transcript, said, sounds, speaker), said, verdict._replace(to_check=to_check))
 
 
 def realign(align: Callable[[Transcript], Annotation], phones: Tier, inventory: Inventory) -> Annotation:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from segnet.align.settings import SETTINGS
 from segnet.align.slots import Gap, Slot, all_slots
 from segnet.align.trellis import Arcs, Trellis
 from segnet.annotation import Seconds
@@ -17,14 +18,8 @@ from segnet.phonetics import Transcript, Word
 
 UNKNOWN = "spn"
 """The label of the one phone that stands for a word with no pronunciation."""
-UNKNOWN_SHARE = 0.8
-"""What a frame of such a word costs, against one of the filler. It is less, so that the word takes its whole span."""
-MARGIN = 15
-"""How far behind a path may fall and yet win, in starts of the filler."""
 NEVER = 1e9
 """What stands in for an infinite cost, of which a share of zero is not a number."""
-FILLED_PAUSE: Seconds = 0.12
-"""The least duration of a word such as "uh"."""
 
 
 class State(NamedTuple):
@@ -204,12 +199,17 @@ class _Builder:
         number, ends = len(self.words), []
         self.words.append((slot, word))
         for labels in word.pronunciations:
-            exits, least = entries, ceil(FILLED_PAUSE / self.step / len(labels) - 1e-6) if word.filled_pause else 0
+            exits = entries
             for label in labels:
-                chain = (word.filled_pause and self.topology.filled.get(label)) or self.topology.phones[label]
-                exits = self.chain(exits, _lengthened(chain, least), Unit(label, number), -self.topology.phone_bonus)
+                chain = self.drawn_out(label, len(labels)) if word.filled_pause else self.topology.phones[label]
+                exits = self.chain(exits, chain, Unit(label, number), -self.topology.phone_bonus)
             ends += exits
         return ends or self.chain(entries, self.topology.unknown, Unit(UNKNOWN, number))
+
+    def drawn_out(self, label: str, phone_count: int) -> Chain:
+        """Return the states of one of the phones of a filled pause."""
+        least_frames = ceil(SETTINGS.filled_pause / self.step / phone_count - 1e-6)
+        return _lengthened(self.topology.filled.get(label) or self.topology.phones[label], least_frames)
 
     def skip(self, start: int, previous: int | None, slot: Slot) -> int:
         """Add the state in which a path has left out this token, and perhaps those before it."""
@@ -241,7 +241,14 @@ class _Builder:
             final[self.skips], skips[self.skips] = paid - paid[-1] - self.skip_edge_cost(Gap.SENTENCE), True
         final[last] = 0.0
         return Graph(
-            trellis, final, owners, self.units, self.words, skips, MARGIN * self.nats, self.topology.filler[-1].column
+            trellis,
+            final,
+            owners,
+            self.units,
+            self.words,
+            skips,
+            SETTINGS.margin * self.nats,
+            self.topology.filler[-1].column,
         )
 
 

@@ -1,149 +1,166 @@
-"""One speaker's text placed in a recording, piece by piece."""
+"""One speaker's text placed in a recording: each piece goes through the four stages."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from segnet.align.anchors import LONGEST, Piece, cut_pieces
-from segnet.align.background import measure_background, sample_phones, speech_lead
-from segnet.align.confidence import confidence
-from segnet.align.cues import Cues, Values, measure_cues, probabilities
-from segnet.align.edges import settle_edges
-from segnet.align.evidence import COARSE_STEP, Evidence
+from segnet.align.anchors import cut_pieces
+from segnet.align.background import Columns, measure_background, sample_phones
+from segnet.align.calibration import Calibration, calibrated, guess_calibration
+from segnet.align.confidence import of_being_said, of_both_edges
+from segnet.align.cues import Cues, measure_cues, rate_edges
+from segnet.align.edges import Settled, settle_edges
+from segnet.align.evidence import Evidence
 from segnet.align.held import held_frames
-from segnet.align.paths import Calibration, Path, calibrated_search, first_calibration, search, too_many_phones
+from segnet.align.paths import Path, search
+from segnet.align.series import Values
+from segnet.align.settings import SETTINGS
 from segnet.align.slots import Slot
 from segnet.align.strays import without_strays
 from segnet.align.tiers import Said
 from segnet.align.trellis import Scores
 from segnet.annotation import Interval, Seconds
 
-SHORT: Seconds = 15.0
-FEW_SLOTS = 200
-"""A recording is one piece, with no coarse search, if it is `SHORT` and its text is untimed and has so few slots."""
-ALLOWED = 0.44
-"""The share of the average phone's shortfall at which a long text is as likely wrong as right."""
+
+class Untranscribed(NamedTuple):
+    """A stretch between two words, and the `seconds` of speech in it."""
+
+    span: Interval
+    seconds: Seconds
 
 
 @dataclass
 class Placed:
-    """What a search found: the words that were `said`, and the `untranscribed` speech, with its seconds.
+    """What a search found: the words that were `said`, and the `untranscribed` speech.
 
-    Each phone of a word with a pronunciation has, in order, a shortfall from the model's best guess for each of its
-    frames, and the shortfall that is `allowed` there.
+    Each phone of a word with a pronunciation has, in order, its shortfall from the model's best guess in a mean frame,
+    and the shortfall that is `allowed` there. Their ratio is its misfit.
     """
 
     said: list[Said] = field(default_factory=list)
-    untranscribed: list[tuple[Interval, Seconds]] = field(default_factory=list)
+    untranscribed: list[Untranscribed] = field(default_factory=list)
     shortfalls: list[float] = field(default_factory=list)
     allowed: list[float] = field(default_factory=list)
 
 
-def place(
-    evidence: Evidence, slots: Sequence[Slot], duration: Seconds, rate: Callable[[Cues], Values] = probabilities
-) -> Placed:
-    """Find where each slot was said, if it was, and `rate` the sounds of each piece."""
-    placed, sample = Placed(), sample_phones(evidence, slots)
-    pieces, calibration = _pieces(evidence, slots)
-    for first, stop, some in pieces:
-        piece, origin = evidence.crop(first, stop), first * evidence.step
-        speech = speech_lead(piece)
-        if evidence.common:
-            path, some, allowed = _calibrated(piece, speech, sample, some, origin, calibration)
+class _Found(NamedTuple):
+    """A `path`, the `slots` that it was searched with, and each frame's lead of `speech` and `allowed` shortfall."""
+
+    path: Path
+    slots: Sequence[Slot]
+    speech: Scores
+    allowed: NDArray[np.floating]
+
+
+Rater = Callable[[Cues], tuple[Values, Values]]
+
+
+def place(evidence: Evidence, slots: Sequence[Slot], duration: Seconds, rate: Rater = rate_edges) -> Placed:
+    """Find where each slot was said, if it was, and `rate` the edges."""
+    placed = Placed()
+    sample = sample_phones(evidence, slots)
+    outline = cut_pieces(evidence, slots)
+    for first, stop, own_slots in outline.pieces:
+        piece = evidence.crop(first, stop)
+        start = first * evidence.step
+        end = duration if stop == len(evidence) else stop * evidence.step
+        if evidence.is_relative:
+            found = _search_calibrated(piece, own_slots, start, sample, outline.calibration)
         else:
-            path, allowed = search(piece, some, origin), np.full(len(piece), evidence.tolerance)
-        starts = _starts(piece, path)
-        times = (origin + starts * evidence.step).tolist()
-        times.append(duration if stop == len(evidence) else stop * evidence.step)
-        frames = np.diff(path.starts, append=len(piece))
-        shortfalls, allowed = -path.scores(piece) / frames, path.totals(allowed) / frames
-        misfits = shortfalls / np.maximum(allowed, 1e-3)
-        chances = rate(measure_cues(piece, path, starts, misfits))
-        placed.said += _words(path, some, times, misfits.clip(min=0).tolist(), chances.tolist())
-        placed.shortfalls += shortfalls[path.known].tolist()
-        placed.allowed += allowed[path.known].tolist()
-        spoken = path.totals(speech > 0) * evidence.step
-        fillers = (k for k, unit in enumerate(path.units) if unit.filler and spoken[k])
-        placed.untranscribed += [(_speech_in(path, k, speech, origin, evidence.step), spoken[k]) for k in fillers]
+            found = _search_as_scored(piece, own_slots, start)
+        _settle_and_rate(found, start, end, rate, placed)
     return placed
 
 
-def _pieces(evidence: Evidence, slots: Sequence[Slot]) -> tuple[list[Piece], Calibration | None]:
-    duration, phones = (
-        len(evidence) * evidence.step,
-        sum(slot.size for slot in slots if slot.token.readings[0][0].pronunciations),
-    )
-    may_skip = any(slot.optional for slot in slots)
-    if may_skip and phones > len(evidence) and duration < SHORT:
-        raise too_many_phones(phones, duration)
-    is_small = duration < SHORT and len(slots) < FEW_SLOTS and not any(slot.is_timed for slot in slots)
-    if is_small or duration < 1.0 or (not may_skip and phones * COARSE_STEP * 1.5 > duration):
-        return [Piece(0, len(evidence), slots)], None
-    if not slots:
-        size = round(LONGEST / evidence.step)
-        return [Piece(first, min(first + size, len(evidence)), ()) for first in range(0, len(evidence), size)], None
-    return cut_pieces(evidence, slots)
+def _search_as_scored(piece: Evidence, slots: Sequence[Slot], origin: Seconds) -> _Found:
+    return _Found(search(piece, slots, origin), slots, piece.speech_lead(), np.full(len(piece), piece.tolerance))
 
 
-def _calibrated(
-    piece: Evidence,
-    speech: Scores,
-    sample: NDArray[np.intp],
-    slots: Sequence[Slot],
-    origin: Seconds,
-    known: Calibration | None,
-) -> tuple[Path, Sequence[Slot], NDArray]:
-    """Return a path, the slots that it was searched with, and the shortfall that is allowed at each frame.
-
-    If the calibration is not `known` and the path departs from the text, it is measured for a second search.
-    """
-    rate, fit = known or first_calibration(piece, speech, slots)
+def _search_calibrated(
+    piece: Evidence, slots: Sequence[Slot], origin: Seconds, sample: Columns, known: Calibration | None
+) -> _Found:
+    """Calibrate and search. The search is repeated once if it left a sentence astray or split a drawn-out sound."""
+    speech = piece.speech_lead()
+    rate, fit = known or guess_calibration(piece, speech, slots)
     background = measure_background(piece, speech, sample, rate)
-    path = calibrated_search(piece, background, slots, fit, origin)
-    departs = any(unit.filler for unit in path.units) or len(set(path.slots.tolist()) - {-1}) < len(slots)
-    if known is None and departs:
-        background = measure_background(piece, speech, sample, path.calibration(piece, background).rate)
-        fit = path.calibration(piece, background).fit
-        path = calibrated_search(piece, background, slots, fit, origin)
-    if len(kept := without_strays(path, piece, background, slots)) < len(slots):
-        path = calibrated_search(piece, background, kept, fit, origin)
-    if (held := held_frames(path, piece, speech)).any():
-        background = background._replace(speech=np.where(held, speech.clip(max=0), speech))
-        path = calibrated_search(piece, background, kept, fit, origin)
-    return path, kept, -ALLOWED * background.average
+    path = search(calibrated(piece, background, fit), slots, origin)
+
+    if any(unit.filler for unit in path.units):
+        kept = without_strays(path, background, slots)
+        is_held = held_frames(path, speech)
+        if len(kept) < len(slots) or is_held.any():
+            no_filler_there = background._replace(speech=np.where(is_held, speech.clip(max=0), speech))
+            path, slots = search(calibrated(piece, no_filler_there, fit), kept, origin), kept
+    return _Found(path, slots, speech, -SETTINGS.allowed_shortfall * background.average)
 
 
-def _starts(piece: Evidence, path: Path) -> NDArray[np.float64]:
-    """Return the frame, which may be fractional, at which each sound starts."""
+def _settle_and_rate(found: _Found, start: Seconds, end: Seconds, rate: Rater, placed: Placed) -> None:
+    """Add a piece's words and untranscribed speech to `placed`."""
+    path = found.path
+    settled = _settle(path)
+    starts = (path.starts - 0.5).clip(min=0) if settled is None else settled.starts
+    times = [*(start + starts * path.evidence.step).tolist(), end]
+
+    shortfalls = -path.scores / path.frames
+    allowed = path.totals(found.allowed) / path.frames
+    misfits = shortfalls / np.maximum(allowed, 1e-3)
+    chances, margins = rate(measure_cues(path, starts, misfits, settled))
+
+    edges = _Edges(times, chances.tolist(), margins.tolist())
+    placed.said += _words(path, found.slots, edges, np.maximum(misfits, 0).tolist())
+    placed.shortfalls += shortfalls[path.known].tolist()
+    placed.allowed += allowed[path.known].tolist()
+    placed.untranscribed += _untranscribed(path, found.speech, start)
+
+
+def _settle(path: Path) -> Settled | None:
+    piece = path.evidence
     if piece.timing is None:
-        return (path.starts - 0.5).clip(min=0)
-    filled = {number for number, (_, word) in enumerate(path.graph.words) if word.filled_pause}
+        return None
+    filled_pauses = {number for number, (_, word) in enumerate(path.graph.words) if word.filled_pause}
     columns = path.columns[path.starts]
-    return settle_edges(piece.read(), piece.boundary, path.starts, columns, path.units, piece.timing, filled).clip(
-        min=0
-    )
+    return settle_edges(piece.read(), piece.boundary, path.starts, columns, path.units, piece.timing, filled_pauses)
 
 
-def _words(
-    path: Path, slots: Sequence[Slot], times: Sequence[Seconds], misfits: Sequence[float], chances: Sequence[float]
-) -> Iterator[Said]:
+class _Edges(NamedTuple):
+    """The time, the confidence and the margin of each sound's start, and of the last one's end."""
+
+    times: list[Seconds]
+    chances: list[float]
+    margins: list[Seconds]
+
+    def interval(self, first: int, stop: int, label: str, confidence: float, line: int | None = None) -> Interval:
+        margins = self.margins[first], self.margins[stop]
+        return Interval(self.times[first], self.times[stop], label, confidence, line=line, margins=margins)
+
+
+def _words(path: Path, slots: Sequence[Slot], edges: _Edges, misfits: Sequence[float]) -> Iterator[Said]:
     """Yield the words. Each is as sure as its least sure phone."""
     units = path.units
-    for number, group in groupby(np.flatnonzero(path.slots >= 0).tolist(), key=lambda index: units[index].word):
-        members, (slot, word) = list(group), path.graph.words[number]
-        fit = confidence([misfits[index] for index in members]) if word.pronunciations else 0.0
-        phones = [Interval(times[i], times[i + 1], units[i].label, fit * chances[i]) for i in members]
-        sure = fit * min(chances[index] for index in members)
-        yield Said(slots[slot], Interval(phones[0].start, phones[-1].end, word.text, sure), phones)
+    for number, group in groupby(np.flatnonzero(path.slots >= 0).tolist(), key=lambda sound: units[sound].word):
+        sounds = list(group)
+        slot_number, word = path.graph.words[number]
+        slot = slots[slot_number]
+        was_said = of_being_said([misfits[sound] for sound in sounds]) if word.pronunciations else 0.0
+        confidences = [was_said * of_both_edges(*edges.chances[sound : sound + 2]) for sound in sounds]
+        phones = [
+            edges.interval(sound, sound + 1, units[sound].label, confidence)
+            for sound, confidence in zip(sounds, confidences, strict=True)
+        ]
+        yield Said(slot, edges.interval(sounds[0], sounds[-1] + 1, word.text, min(confidences), slot.line), phones)
 
 
-def _speech_in(path: Path, sound: int, speech: Scores, origin: Seconds, step: Seconds) -> Interval:
-    """Return the stretch from the first to the last speech in a gap."""
-    first, stop = np.r_[path.starts, len(speech)][sound : sound + 2]
-    frames = first + np.flatnonzero(speech[first:stop] > 0)
-    return Interval(
-        origin + int(frames[0]) * step, origin + int(frames[-1]) * step, "speech that is not in the transcript"
-    )
+def _untranscribed(path: Path, speech: Scores, origin: Seconds) -> Iterator[Untranscribed]:
+    """Yield the stretch from the first to the last speech in each filler."""
+    step = path.evidence.step
+    for unit, first, length in zip(path.units, path.starts.tolist(), path.frames.tolist(), strict=True):
+        if not unit.filler:
+            continue
+        frames = first + np.flatnonzero(speech[first : first + length] > 0)
+        if len(frames):
+            start, end = origin + int(frames[0]) * step, origin + int(frames[-1]) * step
+            yield Untranscribed(Interval(start, end, "speech that is not in the transcript"), len(frames) * step)

@@ -7,18 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from segnet.align.graph import Graph
-from segnet.align.trellis import Scores, share_out, steps_to_go, sweep, trace
+from segnet.align.settings import SETTINGS
+from segnet.align.trellis import Lattice, Scores, share_out, steps_to_go, sweep, trace
 
 BEAM = 1024
 """How far the search looks to either side of its best state, in frames at the fastest rate that the graph allows."""
-WIDEST = 32
-"""How many beams ahead it looks at the start, and when no word has matched for long."""
-LONGEST_TAIL = 8
-"""How many beams behind its best state the search keeps paths that are within the graph's margin."""
-PROGRESS = 0.2
-"""The share of the filler's cost that the text must save in a block, to count as matched."""
 BLOCK = 256
 """The most frames between two moves of the beam."""
+MOST_CELLS = 1 << 21
+"""A lattice of so many frames times states is kept whole, and needs no beam."""
 
 
 class Occupancy(NamedTuple):
@@ -30,6 +27,8 @@ class Occupancy(NamedTuple):
 
 
 class _Checkpoint(NamedTuple):
+    """The scores with which the states from `low` on began a block of frames."""
+
     frames: slice
     low: int
     start: NDArray[np.float32]
@@ -44,54 +43,112 @@ def beam_search(graph: Graph, scores: Scores, boundary: Scores, beam: int = BEAM
     """Return each frame's state on the best path. Unless words may be left out, the shortest path must fit.
 
     A window of states follows the best one. Only the scores at the start of each block of frames are kept, and the
-    block is worked out again on the way back. While the text earns no more than the filler would, the search may have
-    met a passage that was never read out, so the window then reaches far ahead.
+    block is worked out again on the way back.
     """
-    checkpoints, state = _search_forward(graph, scores, boundary, beam)
-    path = np.empty(len(scores), np.intp)
-    for frames, low, start in reversed(checkpoints):
-        window, block = graph.trellis.window(low, state + 1), scores[frames].astype(np.float32, copy=False)
-        before = start[: state + 1 - low].astype(np.float64)
-        lattice = sweep(window, before, block, boundary[frames], frames.start, len(block) + 1, False)
-        states = low + trace(window, lattice, boundary[frames], frames.start)
-        state, path[frames] = int(states[0]), states[1:]
-    return path
+    if len(graph.final) <= beam and len(scores) * len(graph.final) <= MOST_CELLS:
+        return _full_search(graph, scores.astype(np.float32, copy=False), boundary)
+
+    window = _Window(graph, beam)
+    checkpoints = []
+    block_size = min(beam, BLOCK)
+    for first in range(0, len(scores), block_size):
+        frames = slice(first, first + block_size)
+        window.prune(frames_left=len(scores) - first)
+        start = window.advance(scores[frames].astype(np.float32, copy=False), boundary[frames], first)
+        checkpoints.append(_Checkpoint(frames, window.low, start.astype(np.float32)))
+    return _trace_back(graph, scores, boundary, checkpoints, window.best_end())
 
 
 def forward_backward(graph: Graph, scores: Scores, boundary: Scores) -> Occupancy:
     """Sum over every path, with no beam: memory is the frames times the states."""
-    start = np.full(len(graph.final), -inf)
-    start[0] = 0.0
-    lattice = sweep(graph.trellis, start, scores, boundary, 0, len(scores) + 1, True)
+    lattice = _full_lattice(graph, scores, boundary, summed=True)
     ends = lattice[-1] + graph.final
     total = float(np.logaddexp.reduce(ends))
-    return Occupancy(*share_out(graph.trellis, lattice, scores, boundary, np.exp(ends - total)), total)
+    posteriors, stays = share_out(graph.trellis, lattice, scores, boundary, np.exp(ends - total))
+    return Occupancy(posteriors, stays, total)
 
 
-def _search_forward(graph: Graph, scores: Scores, boundary: Scores, beam: int) -> tuple[list[_Checkpoint], int]:
-    """Return the checkpoints and the last state."""
-    to_go, may_skip = steps_to_go(graph.trellis, graph.skips), graph.skips.any()
-    behind, ahead = -np.minimum.accumulate(to_go), -np.maximum.accumulate(to_go[::-1])[::-1]
-    checkpoints, block, widest = [], min(beam, BLOCK), WIDEST * beam
-    live, low, reach = np.zeros(1), 0, widest  # the scores of the states from `low` on, against the best
-    for first in range(0, len(scores), block):
-        frames, left = slice(first, first + block), to_go[low : low + len(live)]
-        piece = scores[frames].astype(np.float32, copy=False)
-        if not may_skip:
-            live[left > len(scores) - first] = -inf
-        live -= live.max()
+def _full_lattice(graph: Graph, scores: Scores, boundary: Scores, summed: bool) -> Lattice:
+    start = np.full(len(graph.final), -inf)
+    start[0] = 0.0
+    return sweep(graph.trellis, start, scores, boundary, 0, len(scores) + 1, summed)
+
+
+def _full_search(graph: Graph, scores: Scores, boundary: Scores) -> NDArray[np.intp]:
+    lattice = _full_lattice(graph, scores, boundary, summed=False)
+    last_state = int((lattice[-1] + graph.final).argmax())
+    return trace(graph.trellis, lattice, boundary, 0, last_state)[1:]
+
+
+def _trace_back(
+    graph: Graph, scores: Scores, boundary: Scores, checkpoints: list[_Checkpoint], state: int
+) -> NDArray[np.intp]:
+    """Follow the path back from its last `state`, and work out each block's lattice again from its checkpoint."""
+    path = np.empty(len(scores), np.intp)
+    for frames, low, start in reversed(checkpoints):
+        trellis = graph.trellis.window(low, state + 1)
+        block = scores[frames].astype(np.float32, copy=False)
+        before = start[: state + 1 - low].astype(np.float64)
+        lattice = sweep(trellis, before, block, boundary[frames], frames.start, len(block) + 1, False)
+        states = low + trace(trellis, lattice, boundary[frames], frames.start, state - low)
+        path[frames] = states[1:]
+        state = int(states[0])
+    return path
+
+
+class _Window:
+    """The states that the search follows: those from `low` on, with their `scores` against the best.
+
+    Distances between states are counted in the frames that a path needs at least to reach the end.
+    """
+
+    def __init__(self, graph: Graph, beam: int) -> None:
+        self.graph, self.beam = graph, beam
+        self.low, self.scores = 0, np.zeros(1)
+        self._to_go = steps_to_go(graph.trellis, graph.skips)
+        # The distances are not monotonic where a word has several pronunciations. These negated bounds of them rise.
+        self._low_bounds = -np.minimum.accumulate(self._to_go)
+        self._high_bounds = -np.maximum.accumulate(self._to_go[::-1])[::-1]
+        self._widest = self._reach = SETTINGS.widest_beam * beam
+        self._may_skip = bool(graph.skips.any())
+        self._front = 0
+
+    def prune(self, frames_left: int) -> None:
+        """Drop the states that are far behind, and those that can no longer reach the end."""
+        to_go = self._to_go[self.low : self.low + len(self.scores)]
+        if not self._may_skip:
+            self.scores[to_go > frames_left] = -inf
+        self.scores -= self.scores.max()
+
         # The leader may have run on through untranscribed speech, so paths that wait are kept while they are close.
-        best, close = left[live.argmax()], left[live > -graph.margin]
-        new_low = max(int(np.searchsorted(behind, -np.clip(close.max(), best + beam, best + LONGEST_TAIL * beam))), low)
-        kept, low = live[new_low - low :], new_low
-        for tried in dict.fromkeys((reach, widest)):
-            start = np.full(np.searchsorted(ahead, tried - close.min(), side="right") - low, -inf)
-            start[: len(kept)] = kept[: len(start)]
-            window = graph.trellis.window(low, low + len(start))
-            live = sweep(window, start, piece, boundary[frames], first, 2, False)[len(piece) % 2]
-            advances = live.max() + graph.margin / 100 > (1 - PROGRESS) * piece[:, graph.filler].sum()
-            if advances or low + len(start) == len(to_go):
+        leader = to_go[self.scores.argmax()]
+        close = to_go[self.scores > -self.graph.margin]
+        tail = np.clip(close.max(), leader + self.beam, leader + SETTINGS.longest_tail * self.beam)
+        low = max(int(np.searchsorted(self._low_bounds, -tail)), self.low)
+        self.scores = self.scores[low - self.low :]
+        self.low, self._front = low, close.min()
+
+    def advance(self, block: Scores, boundary: Scores, first: int) -> Lattice:
+        """Run through a block of frames, and return the scores with which it began.
+
+        If the text scores no better than the filler would, the search may have met a passage that was never read out.
+        The block is then tried with the widest window.
+        """
+        of_filler = block[:, self.graph.filler].sum()
+        needed = (1 - SETTINGS.progress) * of_filler - self.graph.margin / 100
+        for reach in dict.fromkeys((self._reach, self._widest)):
+            high = int(np.searchsorted(self._high_bounds, reach - self._front, side="right"))
+            start = np.full(high - self.low, -inf)
+            start[: len(self.scores)] = self.scores[: len(start)]
+            last_rows = sweep(self.graph.trellis.window(self.low, high), start, block, boundary, first, 2, False)
+            end = last_rows[len(block) % 2]
+            has_matched = end.max() > needed
+            if has_matched or high == len(self._to_go):
                 break
-        checkpoints.append(_Checkpoint(frames, low, start.astype(np.float32)))
-        reach = max(tried // 2, beam) if advances else widest
-    return checkpoints, low + int((live + graph.final[low : low + len(live)]).argmax())
+        self.scores = end
+        self._reach = max(reach // 2, self.beam) if has_matched else self._widest
+        return start
+
+    def best_end(self) -> int:
+        final = self.graph.final[self.low : self.low + len(self.scores)]
+        return self.low + int((self.scores + final).argmax())

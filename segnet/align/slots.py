@@ -8,12 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from segnet.align.settings import SETTINGS
 from segnet.annotation import Seconds
 from segnet.phonetics.transcript import Line, Token, Transcript
 
 SENTENCE_END = re.compile(r"[.!?…:;。！？؟۔।։።]\W*$")
-TURN_GAP: Seconds = 0.5
-"""Another speaker's line that is this near to a line's edge may follow it with no pause."""
 
 
 class Gap(IntEnum):
@@ -39,6 +38,11 @@ class Slot(NamedTuple):
     end: Seconds = inf
     optional: bool = False
     overlapped: bool = False
+
+    @property
+    def place(self) -> tuple[int, int]:
+        """Where the token is in the text. Places sort in the text's order."""
+        return self.line, self.index
 
     @property
     def is_timed(self) -> bool:
@@ -78,7 +82,7 @@ def line_slots(lines: Sequence[Line], numbers: Sequence[int]) -> list[Slot]:
     """Return the slots of the lines with these `numbers`. The other lines are taken as other speakers'."""
     others = _Turns([lines[number] for number in sorted(set(range(len(lines))).difference(numbers))])
     slots: list[Slot] = []
-    gap = Gap.SENTENCE
+    gap, near = Gap.SENTENCE, SETTINGS.turn_gap
 
     def widen(to: Gap) -> Gap:
         if slots and slots[-1].after < to:
@@ -88,8 +92,8 @@ def line_slots(lines: Sequence[Line], numbers: Sequence[int]) -> list[Slot]:
     for number in numbers:
         line = lines[number]
         start, end = -inf if line.start is None else line.start, inf if line.end is None else line.end
-        overlapped = others.during(start, end) > min(TURN_GAP, (end - start) / 2)
-        gap = widen(Gap.OPEN if others.during(start - TURN_GAP, start + TURN_GAP) else Gap.SENTENCE)
+        overlapped = others.during(start, end) > min(near, (end - start) / 2)
+        gap = widen(Gap.OPEN if others.during(start - near, start + near) else Gap.SENTENCE)
         for index, token in enumerate(line.tokens):
             if token.readings:
                 slots.append(Slot(token, number, index, gap, Gap.WORD, start, end, True, overlapped))
@@ -98,7 +102,7 @@ def line_slots(lines: Sequence[Line], numbers: Sequence[int]) -> list[Slot]:
                 gap = widen(Gap.OPEN)
             elif SENTENCE_END.search(token.written):
                 gap = widen(Gap.SENTENCE)
-        gap = widen(Gap.OPEN if others.during(end - TURN_GAP, end + TURN_GAP) else Gap.SENTENCE)
+        gap = widen(Gap.OPEN if others.during(end - near, end + near) else Gap.SENTENCE)
     return slots
 
 

@@ -8,32 +8,26 @@ from math import ceil
 import numpy as np
 from numpy.typing import NDArray
 
+from segnet.align.settings import SETTINGS
 from segnet.align.tiers import Said, Written
 from segnet.annotation import Interval, Seconds
 from segnet.phonetics.transcript import Line
 
 FRAME: Seconds = 0.02
-ABOVE_BACKGROUND, BELOW_SPEECH = 10.0, 25.0
-"""A sound is so many decibels above the background, and no further below the loud parts of the recording."""
-SHORTEST: Seconds = 0.1
-BRIDGED: Seconds = 0.4
-"""Bursts that are this near to each other are one sound."""
-OFF_TIME: Seconds = 0.5
-"""How far outside its line's times a sound is looked for."""
 
 
 def find_sounds(
     lines: Sequence[Line], numbers: Sequence[int], said: Sequence[Said], level: NDArray[np.floating], step: Seconds
 ) -> Iterator[Written]:
     """Give each tag of these lines the longest sound between the words around it. A tag with none is left out."""
-    places = [(each.slot.line, each.slot.index) for each in said]
+    places = [each.slot.place for each in said]
     tags = [(number, index) for number in numbers for index, token in enumerate(lines[number].tokens) if token.sound]
     tags, factor = sorted(set(tags).difference(places)), max(round(FRAME / step), 1)
     if not tags or len(level) < factor:
         return
     step, level = step * factor, level[: len(level) // factor * factor].reshape(-1, factor).mean(axis=1)
     background, loud = np.quantile(level, (0.05, 0.95))
-    audible = level > max(background + ABOVE_BACKGROUND, loud - BELOW_SPEECH)
+    audible = level > max(background + SETTINGS.above_background, loud - SETTINGS.below_speech)
     for after, group in groupby(tags, lambda place: bisect_left(places, place)):
         run = list(group)
         start = said[after - 1].word.end if after else 0.0
@@ -44,24 +38,27 @@ def find_sounds(
             bursts = _bursts(audible[first:stop], step)
             longest = sorted(sorted(bursts, key=lambda burst: burst[0] - burst[1])[: len(together)])
             for (number, index), (a, b) in zip(together, longest, strict=False):
-                heard = Interval(
-                    max((first + a) * step, start), min((first + b) * step, end), lines[number].tokens[index].written
-                )
+                times = max((first + a) * step, start), min((first + b) * step, end)
+                heard = Interval(*times, lines[number].tokens[index].written, line=number)
                 start = heard.end
                 yield Written(number, index, heard)
 
 
 def _times(line: Line) -> tuple[Seconds, Seconds]:
-    return (0.0, np.inf) if line.start is None or line.end is None else (line.start - OFF_TIME, line.end + OFF_TIME)
+    return (
+        (0.0, np.inf)
+        if line.start is None or line.end is None
+        else (line.start - SETTINGS.turn_gap, line.end + SETTINGS.turn_gap)
+    )
 
 
 def _bursts(audible: NDArray[np.bool_], step: Seconds) -> list[tuple[int, int]]:
     """Return the runs of sound. A short one at either end is a part of the word beside it."""
     joined: list[tuple[int, int]] = []
     for first, stop in np.flatnonzero(np.diff(audible, prepend=False, append=False)).reshape(-1, 2).tolist():
-        if (first == 0 or stop == len(audible)) and (stop - first) * step < 2 * SHORTEST:
+        if (first == 0 or stop == len(audible)) and (stop - first) * step < 2 * SETTINGS.shortest_sound:
             continue
-        if joined and (first - joined[-1][1]) * step < BRIDGED:
+        if joined and (first - joined[-1][1]) * step < SETTINGS.bridged_bursts:
             first = joined.pop()[0]
         joined.append((first, stop))
-    return [(first, stop) for first, stop in joined if (stop - first) * step >= SHORTEST]
+    return [(first, stop) for first, stop in joined if (stop - first) * step >= SETTINGS.shortest_sound]

@@ -9,30 +9,31 @@ from collections.abc import Sequence
 import numpy as np
 
 from segnet.align.background import Background
-from segnet.align.evidence import Evidence
 from segnet.align.paths import Path
+from segnet.align.settings import SETTINGS
 from segnet.align.slots import Gap, Slot
-from segnet.annotation import Seconds
-
-BESIDE: Seconds = 0.3
-"""So much untranscribed speech must touch the sentence."""
 
 
-def without_strays(path: Path, piece: Evidence, background: Background, slots: Sequence[Slot]) -> Sequence[Slot]:
+def without_strays(path: Path, background: Background, slots: Sequence[Slot]) -> Sequence[Slot]:
     """Return the slots without each untimed sentence that touches untranscribed speech and fits no better than it."""
+    piece = path.evidence
     is_filler = np.array([unit.filler for unit in path.units])
-    spare = np.pad(is_filler * path.totals(background.speech > 0) * piece.step, 1)
-    if spare.max() < BESIDE:
+    untranscribed = is_filler * path.totals(background.speech > 0) * piece.step
+    if untranscribed.max() < SETTINGS.stray_speech:
         return slots
-    gains = path.earnings(piece, background) - path.totals(piece.read()[:, path.graph.filler])
-    numbers = np.cumsum([slot.before is not Gap.WORD for slot in slots])
-    sentences, strays = np.r_[numbers, -1][path.slots], set()  # the slot of a gap is -1
-    for sentence in np.unique(sentences[sentences >= 0]):
-        sounds = np.flatnonzero(sentences == sentence)
-        own = [slots[index] for index in np.flatnonzero(numbers == sentence).tolist()]
+    as_filler = path.totals(piece.read()[:, path.graph.filler])
+    over_filler = path.scores + piece.boundary[path.starts] + background.bonus * path.known - as_filler
+    sentence_of_slot = np.cumsum([slot.before is not Gap.WORD for slot in slots])
+    sentence_of_sound = np.r_[sentence_of_slot, -1][path.slots]  # the slot of a gap is -1
+
+    strays = set()
+    for sentence in np.unique(sentence_of_sound[sentence_of_sound >= 0]):
+        sounds = np.flatnonzero(sentence_of_sound == sentence)
+        own = [slots[index] for index in np.flatnonzero(sentence_of_slot == sentence).tolist()]
         is_whole = own[0].before is not Gap.WORD and own[-1].after is not Gap.WORD
         may_go = is_whole and all(slot.optional and not slot.is_timed for slot in own) and path.known[sounds].all()
-        if may_go and spare[sounds[0] : sounds[-1] + 3].sum() >= BESIDE and gains[sounds].sum() < 0:
+        touching = untranscribed[max(sounds[0] - 1, 0) : sounds[-1] + 2].sum()
+        if may_go and touching >= SETTINGS.stray_speech and over_filler[sounds].sum() < 0:
             strays.add(sentence)
-    kept = [slot for slot, number in zip(slots, numbers, strict=True) if number not in strays]
+    kept = [slot for slot, sentence in zip(slots, sentence_of_slot, strict=True) if sentence not in strays]
     return kept if 2 * len(kept) > len(slots) else slots

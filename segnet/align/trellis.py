@@ -128,11 +128,11 @@ def sweep(
 
 
 @compiled
-def trace(trellis: Trellis, lattice: Lattice, boundary: Scores, first: int) -> NDArray[np.intp]:
-    """Return the best path to the last state: where it is before the first frame, and then its state at each frame."""
+def trace(trellis: Trellis, lattice: Lattice, boundary: Scores, first: int, state: int) -> NDArray[np.intp]:
+    """Return the best path to `state`: where it is before the first frame, and then its state at each frame."""
     _, onsets, stays, steps, jumps, links, times, off_time, most_off_time = trellis
     path = np.empty(len(lattice), np.intp)
-    state, jump, link = lattice.shape[1] - 1, len(jumps.targets) - 1, len(links.targets) - 1
+    jump, link = len(jumps.targets) - 1, len(links.targets) - 1
     for row in range(len(lattice) - 1, 0, -1):
         while True:
             while link >= 0 and links.targets[link] > state:

@@ -18,7 +18,8 @@ class Interval:
 
     `confidence` says how likely an aligned label is to be in place, and `edge_confidence` how sure a detector is of the
     start and of the end. Both run from 0 to 1, and are None where the method gives none. `line` is the number, from 0,
-    of the transcript's line that an aligned label came from.
+    of the transcript's line that an aligned label came from. `margins` says, for an aligned word or phone, how many
+    seconds its start and its end may be off: nine edges in ten are within their margin.
     """
 
     start: Seconds
@@ -27,6 +28,7 @@ class Interval:
     confidence: float | None = None
     edge_confidence: tuple[float, float] | None = None
     line: int | None = field(default=None, compare=False, repr=False)
+    margins: tuple[Seconds, Seconds] | None = field(default=None, compare=False, repr=False)
 
     @property
     def duration(self) -> Seconds:

@@ -7,7 +7,8 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
-from segnet.align.graph import UNKNOWN_SHARE, Chain, State, Topology
+from segnet.align.graph import Chain, State, Topology
+from segnet.align.settings import SETTINGS
 from segnet.models.mixtures import Mixtures
 from segnet.phonetics import Inventory, Manner, Phone
 from segnet.phonetics.english import nearest_english
@@ -107,5 +108,5 @@ def score_columns(log_likelihoods: Tensor, filler_misfit: float) -> tuple[Tensor
     scores = log_likelihoods - best
     pause, speech = scores[:, :STATES].amax(dim=1, keepdim=True), scores[:, STATES:].amax(dim=1, keepdim=True)
     return torch.cat(
-        [scores, pause.maximum(speech - filler_misfit), speech - UNKNOWN_SHARE * filler_misfit], dim=1
+        [scores, pause.maximum(speech - filler_misfit), speech - SETTINGS.unknown_share * filler_misfit], dim=1
     ), best[:, 0]

@@ -26,14 +26,14 @@ def test_edges_are_the_medians_of_a_sum_over_every_placing(seed):
             edges = boundary[first] + words[first] + boundary[second]
             chances[first, second] = np.exp(0.3 * fit + edges - 0.5 * (surprises**2).sum())
     medians = [np.interp(0.5, chances.sum(axis).cumsum() / chances.sum(), np.arange(frames) + 0.5) for axis in (1, 0)]
-    assert found == pytest.approx([0, *medians], abs=1e-4)
+    assert found.starts == pytest.approx([0, *medians], abs=1e-4)
 
 
 def test_with_no_evidence_phones_share_the_time_by_their_lengths():
     nothing = np.zeros(60, np.float32)
     timing = Timing({"a": 1.0, "b": 2.0}, spread=0.1, scale=1.0, between_words=nothing)
     found = settle_edges(np.zeros((60, 3), np.float32), nothing, np.array([0, 6]), COLUMNS[1:], UNITS[1:], timing)
-    assert found == pytest.approx([0, 20], abs=0.3)
+    assert found.starts == pytest.approx([0, 20], abs=0.3)
 
 
 def test_edges_stay_in_order_against_overwhelming_scores():
@@ -41,4 +41,4 @@ def test_edges_stay_in_order_against_overwhelming_scores():
     found = settle_edges(
         scores, nothing, np.array([0, 20, 21]), COLUMNS, UNITS, Timing({"a": 1, "b": 1}, 0.01, 1, nothing)
     )
-    assert np.diff(found, append=40).min() >= 0.5
+    assert np.diff(found.starts, append=40).min() >= 0.5
