@@ -11,9 +11,8 @@ from scipy.special import expit
 
 import segnet
 from benchmarks.common import Example, data_folder, load_set
-from benchmarks.confidence import are_right
 from segnet import io
-from segnet.align.cues import PLAIN_WEIGHTS, WEIGHTS, Cues, Values
+from segnet.align.cues import PLAIN_WEIGHTS, TOLERANCE, WEIGHTS, Cues, Values
 from segnet.align.pieces import place
 from segnet.align.slots import all_slots
 from segnet.annotation import Interval, Seconds, Tier
@@ -22,25 +21,27 @@ from segnet.methods.tcn.alignment import gather_evidence
 from segnet.phonetics import INVENTORIES, Manner, Transcript
 from segnet.training.audio import SAMPLE_RATE, AudioStore
 from segnet.training.augment import Augmentation, Samples
-from segnet.training.lengthen import bend_pitch, lengthen
+from segnet.training.lengthen import bend_pitch, change_tempo, lengthen
 from segnet.training.noise import Noise
 
 IPA = INVENTORIES["ipa"]
 ROOMS = Augmentation(colour=0.5, reverberation=0.4, noise=0.6, snr=(5.0, 30.0), telephone=0.15)
-WRONG_TEXTS = 0.08
+CALLS = Augmentation(colour=0.5, hall=0.2, noise=0.8, snr=(0.0, 20.0), telephone=0.8, codec=0.3)
+WRONG_TEXTS = 0.04
+TOLERANCES = (0.03, TOLERANCE, 0.1)
 SUSTAINED = (Manner.VOWEL, Manner.NASAL)
 
 
 def distorted(examples: Sequence[Example], random: Generator) -> Iterator[tuple[Samples, Tier]]:
-    """Yield each recording three times: at another speed, drawn out as in singing, and cut down to a few phones.
+    """Yield each recording four times: at another speed, drawn out, cut down to a few phones, and as a fast call.
 
     The network has learned from these recordings, and makes too few errors on them as they are.
     """
     noise, labels = Noise((), AudioStore()), [label for example in examples for label in example.reference.labels]
     for example in examples:
-        for change in (_at_another_speed, _drawn_out, _excerpt):
+        for change, place in ((_at_another_speed, ROOMS), (_drawn_out, ROOMS), (_excerpt, ROOMS), (_hurried, CALLS)):
             samples, phones = change(io.read_audio(example.audio, SAMPLE_RATE), example.reference, random)
-            yield ROOMS.apply(samples, noise, random), _miswritten(phones, labels, random)
+            yield place.apply(samples, noise, random), _miswritten(phones, labels, random)
 
 
 def _at_another_speed(samples: Samples, phones: Tier, random: Generator) -> tuple[Samples, Tier]:
@@ -49,15 +50,25 @@ def _at_another_speed(samples: Samples, phones: Tier, random: Generator) -> tupl
     return soxr.resample(samples, SAMPLE_RATE, SAMPLE_RATE * stretch), Tier("phones", moved)
 
 
+def _hurried(samples: Samples, phones: Tier, random: Generator) -> tuple[Samples, Tier]:
+    faster, origins = change_tempo(samples, random.uniform(1.0, 1.5))
+    return faster, _moved(phones, origins)
+
+
+def _moved(phones: Tier, origins: NDArray[np.integer]) -> Tier:
+    """Move the phones into audio whose samples came from `origins`."""
+    spans = np.array([(phone.start, phone.end) for phone in phones]) * SAMPLE_RATE
+    times = (np.searchsorted(origins, spans) / SAMPLE_RATE).tolist()
+    return Tier("phones", (Interval(a, b, phone.label) for (a, b), phone in zip(times, phones, strict=True) if a < b))
+
+
 def _drawn_out(samples: Samples, phones: Tier, random: Generator) -> tuple[Samples, Tier]:
     spans = (np.array([(phone.start, phone.end) for phone in phones]) * SAMPLE_RATE).astype(np.int64)
     sustained = spans[[IPA[phone.label].manner in SUSTAINED for phone in phones]]
     extra = random.exponential(random.uniform(0.02, 0.15) * SAMPLE_RATE, len(sustained)).astype(np.int64)
     samples, origins = lengthen(samples, sustained, extra)
     samples, bent = bend_pitch(samples, random)
-    times = (np.searchsorted(origins[bent], spans) / SAMPLE_RATE).tolist()
-    moved = (Interval(a, b, phone.label) for (a, b), phone in zip(times, phones, strict=True) if a < b)
-    return samples, Tier("phones", moved)
+    return samples, _moved(phones, origins[bent])
 
 
 def _excerpt(samples: Samples, phones: Tier, random: Generator) -> tuple[Samples, Tier]:
@@ -86,28 +97,35 @@ def _miswritten(phones: Tier, labels: Sequence[str], random: Generator) -> Tier:
     return Tier("phones", written)
 
 
-def observe(curves: Curves, duration: Seconds, reference: Tier) -> tuple[Cues, list[bool]]:
-    """Align the reference's labels. Return the cues of each phone, and whether it is right."""
-    transcript, pieces = Transcript.from_phones(reference.labels, IPA), []
+def observe(curves: Curves, duration: Seconds, reference: Tier) -> tuple[Cues, Values]:
+    """Align the reference's labels. Return the cues and the error of each phone's start and end, in turn."""
+    transcript = Transcript.from_phones(reference.labels, IPA)
+    pieces: list[Cues] = []
 
-    def keep(cues: Cues) -> Values:
+    def keep(cues: Cues) -> tuple[Values, Values]:
+        """Keep the cues, and give each edge its number for a margin, by which they are found again."""
+        first = sum(len(each["constant"]) for each in pieces)
         pieces.append(cues)
-        return cues["phone"]
+        return cues["constant"], first + np.arange(len(cues["constant"]), dtype=np.float64)
 
     said = place(gather_evidence(curves, transcript), all_slots(transcript), duration, keep).said
-    cues = {name: np.concatenate([each[name][each["phone"] > 0] for each in pieces]) for name in pieces[0]}
-    return cues, are_right(reference, Tier("phones", (phone for each in said for phone in each.phones)))
+    found = Tier("phones", (phone for each in said for phone in each.phones))
+    numbers = np.array([phone.margins for phone in found], np.intp).ravel()
+    cues = {name: np.concatenate([each[name] for each in pieces])[numbers] for name in pieces[0]}
+    errors = [(a.start - b.start, a.end - b.end) for a, b in zip(reference, found, strict=True)]
+    return cues, np.abs(errors).ravel()
 
 
-def observe_all(heard: Iterable[tuple[Curves, Seconds, Tier]]) -> Iterator[tuple[Cues, list[bool]]]:
-    """Observe each recording. Observe some again with their labels shuffled, which makes every phone wrong."""
+def observe_all(heard: Iterable[tuple[Curves, Seconds, Tier]]) -> Iterator[tuple[Cues, Values]]:
+    """Observe each recording. Observe some again with their labels shuffled, which makes every edge wrong."""
     random = np.random.default_rng(0)
     for curves, duration, phones in heard:
         yield observe(curves, duration, phones)
         if random.random() < WRONG_TEXTS:
             shuffled = zip(phones, random.permutation(phones.labels).tolist(), strict=True)
             wrong = Tier("phones", (replace(phone, label=label) for phone, label in shuffled))
-            yield observe(curves, duration, wrong)[0], [False] * len(wrong)
+            cues, errors = observe(curves, duration, wrong)
+            yield cues, np.full(len(errors), np.inf)
 
 
 def fit(cues: Cues, right: NDArray[np.bool_]) -> dict[str, float]:
@@ -120,17 +138,22 @@ def fit(cues: Cues, right: NDArray[np.bool_]) -> dict[str, float]:
     return dict(zip(cues, weights.round(3).tolist(), strict=True))
 
 
-def print_weights(observed: Iterable[tuple[Cues, list[bool]]]) -> None:
-    cues, right = zip(*observed, strict=True)
-    for title, names in (("WEIGHTS", WEIGHTS), ("PLAIN_WEIGHTS", PLAIN_WEIGHTS)):
-        pooled = {name: np.concatenate([each[name] for each in cues]) for name in names}
-        print(f"{title} = {fit(pooled, np.concatenate(right))}")
+def fit_errors(observed: Sequence[tuple[Cues, Values]], names: Iterable[str]) -> dict[str, float]:
+    """Fit the weights of the cues with these `names` to whether each edge is within each of `TOLERANCES`."""
+    errors = np.concatenate([errors for _, errors in observed])
+    pooled = {name: np.concatenate([cues[name] for cues, _ in observed]) for name in observed[0][0]}
+    repeated = {name: np.tile(values, len(TOLERANCES)) for name, values in pooled.items()}
+    tolerances = np.repeat(TOLERANCES, len(errors))
+    repeated["log tolerance"] = np.log(tolerances / TOLERANCE)
+    return fit({name: repeated[name] for name in names}, np.tile(errors, len(TOLERANCES)) <= tolerances)
 
 
 def main() -> None:
     examples, segmenter = load_set(data_folder(__doc__) / "emodb/train", "phones"), segnet.load(weights="open")
     heard = distorted(examples, np.random.default_rng(0))
-    print_weights(observe_all((*segmenter.curves(samples, SAMPLE_RATE), phones) for samples, phones in heard))
+    observed = list(observe_all((*segmenter.curves(samples, SAMPLE_RATE), phones) for samples, phones in heard))
+    print(f"WEIGHTS = {fit_errors(observed, WEIGHTS)}")
+    print(f"PLAIN_WEIGHTS = {fit_errors(observed, PLAIN_WEIGHTS)}")
 
 
 if __name__ == "__main__":

@@ -58,7 +58,7 @@ def _shares(
     pause_weight: float,
     centres: NDArray[np.intp],
 ) -> Values:
-    """Return the posterior (frames, band) of the states around each frame's centre, by the forward-backward algorithm."""
+    """Return the posterior (frames, band) of the states around each frame's centre, by forward-backward."""
     frames, count = len(likelihoods), len(columns)
     shares = np.zeros((frames, 2 * BAND + 1))
     weights = np.where(is_optional, pause_weight, 1.0)

@@ -15,7 +15,7 @@ from segnet.annotation import Seconds
 
 
 def without_drift(coarse: Evidence, background: Background, slots: Sequence[Slot]) -> list[Slot]:
-    """Move all times by as much as the lines around them were found outside theirs. Returns nothing if that is little."""
+    """Move all times by as much as nearby lines were found outside theirs. Returns nothing if that is little."""
     found = list(_shifts(coarse, background, slots))
     shifts = [shift for _, shift in found]
     radius = SETTINGS.drift_lines // 2

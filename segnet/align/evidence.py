@@ -33,6 +33,8 @@ class Evidence:
             score and the limit of a wrong text measured on the recording. Each sound must then read a single column.
             Without them, the filler keeps the scores that it has here, and `tolerance` is the limit.
         level: Each frame's level in decibels, by which sounds such as laughter are found.
+        cepstra: Features (size, frames) of the speaker's voice. With them and `common`, the scores of a long recording
+            are adapted to its speaker.
     """
 
     scores: Scores | Callable[[slice], Scores]
@@ -43,6 +45,7 @@ class Evidence:
     timing: Timing | None = None
     common: Sequence[int] = ()
     level: NDArray[np.floating] | None = None
+    cepstra: NDArray[np.floating] | None = None
 
     def __len__(self) -> int:
         return len(self.boundary)
@@ -72,7 +75,9 @@ class Evidence:
         """Return the frames from `first` up to `stop`, with their scores computed."""
         frames = slice(first, stop)
         timing = self.timing and replace(self.timing, between_words=self.timing.between_words[frames])
-        return replace(self, scores=self.read(frames), boundary=self.boundary[frames], timing=timing, level=None)
+        cepstra = None if self.cepstra is None else self.cepstra[..., frames]
+        scores, boundary = self.read(frames), self.boundary[frames]
+        return replace(self, scores=scores, boundary=boundary, timing=timing, level=None, cepstra=cepstra)
 
     def coarsen(self) -> "Evidence":
         """Return frames of about `COARSE_STEP`, in half precision, and one state for each sound."""

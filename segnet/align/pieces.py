@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from segnet.align.anchors import cut_pieces
+from segnet.align.adaptation import Voice, columns_heard
+from segnet.align.anchors import Outline, Piece, cut_pieces
 from segnet.align.background import Columns, measure_background, sample_phones
 from segnet.align.calibration import Calibration, calibrated, guess_calibration
 from segnet.align.confidence import of_being_said, of_both_edges
@@ -61,19 +62,43 @@ Rater = Callable[[Cues], tuple[Values, Values]]
 
 def place(evidence: Evidence, slots: Sequence[Slot], duration: Seconds, rate: Rater = rate_edges) -> Placed:
     """Find where each slot was said, if it was, and `rate` the edges."""
-    placed = Placed()
     sample = sample_phones(evidence, slots)
     outline = cut_pieces(evidence, slots)
-    for first, stop, own_slots in outline.pieces:
-        piece = evidence.crop(first, stop)
-        start = first * evidence.step
-        end = duration if stop == len(evidence) else stop * evidence.step
-        if evidence.is_relative:
-            found = _search_calibrated(piece, own_slots, start, sample, outline.calibration)
-        else:
-            found = _search_as_scored(piece, own_slots, start)
-        _settle_and_rate(found, start, end, rate, placed)
+
+    def find(piece: Piece, voice: Voice | None) -> _Found:
+        cropped, origin = evidence.crop(piece.first, piece.stop), piece.first * evidence.step
+        if not evidence.is_relative:
+            return _search_as_scored(cropped, piece.slots, origin)
+        adapted = cropped if voice is None else voice.adapt(cropped)
+        return _search_calibrated(adapted, piece.slots, origin, sample, outline.calibration)
+
+    placed = Placed()
+    for piece, voice in zip(outline.pieces, _voices(evidence, outline, find), strict=True):
+        end = duration if piece.stop == len(evidence) else piece.stop * evidence.step
+        _settle_and_rate(find(piece, voice), piece.first * evidence.step, end, rate, placed)
     return placed
+
+
+def _voices(evidence: Evidence, outline: Outline, find: Callable[[Piece, Voice], _Found]) -> Sequence[Voice | None]:
+    """Give each piece the voice of all the others, so that its own mistakes do not confirm themselves.
+
+    The first round learns from the coarse search, and each later one from a fine search with the round before.
+    """
+    if outline.path is None or evidence.cepstra is None or not evidence.is_relative:
+        return [None] * len(outline.pieces)
+    coarse = columns_heard(outline.path, round(outline.path.evidence.step / evidence.step))
+    voices = _of_others([Voice.heard(evidence, coarse[first:stop], first) for first, stop, _ in outline.pieces])
+    for _ in range(SETTINGS.adaptation_rounds - 1):
+        own = []
+        for piece, voice in zip(outline.pieces, voices, strict=True):
+            own.append(Voice.heard(evidence, columns_heard(find(piece, voice).path), piece.first))
+        voices = _of_others(own)
+    return voices
+
+
+def _of_others(own: Sequence[Voice]) -> list[Voice]:
+    whole = sum(own[1:], own[0])
+    return [whole - each for each in own]
 
 
 def _search_as_scored(piece: Evidence, slots: Sequence[Slot], origin: Seconds) -> _Found:

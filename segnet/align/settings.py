@@ -29,6 +29,12 @@ class Settings:
     least_filler: float = 0.45  # as a share of the mean phone's cost, or the filler takes the middle of a long vowel
     unknown_share: float = 0.8  # the cost of an unknown word, as a share of the filler's, so that it takes its span
 
+    adaptation: float = 0.15  # the weight of the speaker's Gaussians
+    adaptation_floor: float = 5.0  # the most that they can hold against a sound in a frame, in nats
+    adaptation_prior: Seconds = 0.3  # as much of the mean phone as is added to each sound's frames
+    least_adaptation: Seconds = 4.0  # the least speech that they are fitted to
+    adaptation_rounds: int = 2
+
     # 2. Search.
     filled_pause: Seconds = 0.12  # the least duration of a word such as "uh"
     turn_gap: Seconds = 0.5  # another speaker's line that is this near may follow with no pause

@@ -22,20 +22,20 @@ class FrontEnd(nn.Module):
     """
 
     sample_rate, hop, radius = 16_000, 80, 240
-    coarse_size = 64
+    fine_bands, coarse_size, cepstrum_size = 48, 64, 14
 
     def __init__(self, features: Sequence[str], stride: int) -> None:
         super().__init__()
         for name in features:
             if name not in FEATURES:
                 raise SegnetError(f"features: there is no '{name}'; {suggest(name, FEATURES)}")
-        self.fine, self.fine_norm = MelPower(48, 256, self.hop), LocalLogNorm(self.radius, sustain=4)
+        self.fine, self.fine_norm = MelPower(self.fine_bands, 256, self.hop), LocalLogNorm(self.radius, sustain=4)
         self.coarse = MelPower(self.coarse_size, 640, self.hop * stride, high=2400.0)
         self.coarse_norm = LocalLogNorm(self.radius // stride, sustain=1)
         self.envelopes = BandEnvelopes(hop=self.hop, cutoff=None) if features else None
         self.with_envelopes = "envelopes" in features
         self.measures = nn.ModuleList(measure() for name, measure in MEASURES.items() if name in features)
-        self.fine_size = 48 + len(PAPER_BANDS) * self.with_envelopes + len(self.measures)
+        self.fine_size = self.fine_bands + len(PAPER_BANDS) * self.with_envelopes + len(self.measures)
 
     def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor, Tensor]:
         """Return the fine and the coarse features (batch, size, frames), and each item's count of fine frames."""
@@ -48,3 +48,10 @@ class FrontEnd(nn.Module):
             extra = [measure(levelled, counts)[0][:, None] for measure in self.measures]
             fine = mask_padding(torch.cat([fine, *[logs] * self.with_envelopes, *extra], dim=1), counts)
         return fine, coarse, counts
+
+    def cepstra(self, fine: Tensor) -> Tensor:
+        """Return the cepstra (batch, size, frames) of the fine features."""
+        bands = torch.arange(self.fine_bands, device=fine.device) + 0.5
+        orders = torch.arange(self.cepstrum_size, device=fine.device)[:, None]
+        cosines = torch.cos(torch.pi / self.fine_bands * orders * bands) / self.fine_bands**0.5
+        return cosines.to(fine.dtype) @ fine[:, : self.fine_bands]

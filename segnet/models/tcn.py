@@ -168,10 +168,13 @@ class TCN(nn.Module):
     ) -> tuple[dict[str, Tensor], Tensor]:
         """Return each binary head's logits (batch, frames) and each class head's log posteriors (batch, n, frames).
 
-        `heads` names those to compute. By default all are, and the aligner's layers run too.
+        `heads` names those to compute. By default all are, the aligner's layers run too, and `cepstra` are added.
         """
         fine, coarse, counts = self.front_end(waveforms, lengths)
-        return self.classify(fine, coarse, counts, encoded, heads), counts
+        curves = self.classify(fine, coarse, counts, encoded, heads)
+        if heads is None:
+            curves["cepstra"] = self.front_end.cepstra(fine)
+        return curves, counts
 
     def classify(
         self,

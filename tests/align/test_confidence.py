@@ -73,12 +73,12 @@ def test_a_model_without_boundary_scores_doubts_the_phone_that_it_does_not_hear(
     assert phones[0] > 0.8
 
 
-def test_the_fit_sees_every_cue_and_the_phones_that_are_off():
+def test_the_fit_sees_every_cue_and_the_edges_that_are_off():
     edges = LENGTH * np.array([1, 2, 3.8, 4, 5])
     reference = Tier("phones", map(Interval, edges[:-1], edges[1:], "sita"))
-    cues, right = observe(*say("_ s i t a _", INVENTORIES["ipa"]), reference)
-    assert right == [True, False, False, True]
-    assert {name: len(values) for name, values in cues.items()} == dict.fromkeys(WEIGHTS, 4)
+    cues, errors = observe(*say("_ s i t a _", INVENTORIES["ipa"]), reference)
+    assert (errors > 0.05).tolist() == [False, False, False, True, True, False, False, False]
+    assert {name: len(values) for name, values in cues.items()} == dict.fromkeys(WEIGHTS.keys() - {"log tolerance"}, 8)
 
 
 def test_the_fit_recovers_known_weights():

@@ -6,6 +6,7 @@ import torch
 
 from segnet.align.graph import State, Topology, build_graph
 from segnet.align.search import beam_search, forward_backward, shortest_path
+from segnet.align.settings import Settings
 from segnet.decode.viterbi import viterbi
 from segnet.dsp.frames import pad_batch
 from segnet.phonetics import Transcript, Word, choose_inventory
@@ -129,7 +130,7 @@ def test_the_beam_widens_to_pass_a_passage_that_was_not_read(monkeypatch):
     search = reading(300, unread=range(50, 100))
     exact = heard(*search, beam=10_000)
     assert (heard(*search, beam=32) == exact).all()
-    monkeypatch.setattr("segnet.align.search.WIDEST", 1)
+    monkeypatch.setattr("segnet.align.search.SETTINGS", Settings(widest_beam=1))
     assert (heard(*search, beam=32) != exact).mean() > 0.05
 
 

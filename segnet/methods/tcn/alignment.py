@@ -130,8 +130,10 @@ def gather_evidence(curves: Curves, transcript: Transcript, tuning: Tuning | Non
     for column, rows in enumerate(columns):
         sums[list(rows), column] = 1.0
     scores = partial(_score, curves, sums, closures, tuning)
-    common, level = [columns[_rows(phone)] for phone in COMMON], curves["level"][..., :] if "level" in curves else None
-    return Evidence(scores, boundary, topology, STEP, timing=timing, common=common, level=level)
+    common = [columns[_rows(phone)] for phone in COMMON]
+    level = curves["level"][..., :] if "level" in curves else None
+    cepstra = curves.get("cepstra")
+    return Evidence(scores, boundary, topology, STEP, timing=timing, common=common, level=level, cepstra=cepstra)
 
 
 def _length(label: str, phone: Phone, closures: bool) -> float:
