@@ -59,6 +59,26 @@ def aligned_from_text(segmenter: Segmenter, examples: Sequence[Example]) -> list
     return segmenter(audio_of(examples), transcript=transcripts)
 
 
+def caught(examples: Sequence[Example], found: Sequence[Annotation]) -> tuple[str, ...]:
+    """Give the share of word edges in `to_check` and of gross errors there, and how many edges are in their margins.
+
+    The third figure takes the places in order of confidence, until they hold a quarter of the edges.
+    """
+    ranks, errors, margins = [], [], []
+    for example, annotation in zip(examples, found, strict=True):
+        for word, is_start, error in matched_edges(example.reference, annotation["words"]):
+            if word is not None and word.margins is not None:
+                time = word.start if is_start else word.end
+                around = [place.confidence or 0.0 for place in annotation.to_check if place.start <= time <= place.end]
+                ranks.append(min(around, default=np.inf))
+                errors.append(error)
+                margins.append(word.margins[0 if is_start else 1])
+    is_gross, is_marked = np.array(errors) > GROSS + ROUNDING, np.isfinite(ranks)
+    is_first = np.array(ranks) < np.sort(ranks)[len(ranks) // 4]
+    shares = is_marked.mean(), is_marked[is_gross].mean(), is_first[is_gross].mean(), np.less(errors, margins).mean()
+    return tuple(percent(float(share)) for share in shares)
+
+
 def cells(errors: Times) -> tuple[str, str]:
     return within(errors), percent(float(np.mean(errors > GROSS + ROUNDING)))
 
@@ -86,6 +106,11 @@ def main() -> None:
     for kind in arguments.parts:
         header = (kind.capitalize(), "% within 10 / 20 / 50 ms", "% gross errors")
         print_table(header, rows(arguments.data, splits, kind, arguments.weights))
+    if "words" in arguments.parts:
+        examples = load_calls(arguments.data, splits, "words")
+        results = {each: aligned_from_text(segnet.load(weights=each), examples) for each in arguments.weights}
+        columns = ("% of edges to check", "% of gross errors there", "In the first quarter", "% within their margin")
+        print_table(("Words", *columns), ((f"`{each}`", *caught(examples, found)) for each, found in results.items()))
 
 
 if __name__ == "__main__":

@@ -39,9 +39,9 @@ def distorted(examples: Sequence[Example], random: Generator) -> Iterator[tuple[
     """
     noise, labels = Noise((), AudioStore()), [label for example in examples for label in example.reference.labels]
     for example in examples:
-        for change, place in ((_at_another_speed, ROOMS), (_drawn_out, ROOMS), (_excerpt, ROOMS), (_hurried, CALLS)):
+        for change, channel in ((_at_another_speed, ROOMS), (_drawn_out, ROOMS), (_excerpt, ROOMS), (_hurried, CALLS)):
             samples, phones = change(io.read_audio(example.audio, SAMPLE_RATE), example.reference, random)
-            yield place.apply(samples, noise, random), _miswritten(phones, labels, random)
+            yield channel.apply(samples, noise, random), _miswritten(phones, labels, random)
 
 
 def _at_another_speed(samples: Samples, phones: Tier, random: Generator) -> tuple[Samples, Tier]:

@@ -25,38 +25,39 @@ TOLERANCE: Seconds = 0.05
 """A confidence is the probability of an error within this."""
 COVERAGE = 0.9
 """A margin is the error that is not exceeded with this probability."""
-WIDEST_MARGIN: Seconds = 2.0
+MARGINS: tuple[Seconds, Seconds] = (0.02, 1.0)
+"""The least and the most margin. Two labellers often differ by the first."""
 
 # The weights of the cues, as `python -m scripts.fit_confidence DATA` prints them.
 WEIGHTS = {
-    "log tolerance": 2.0,
-    "constant": 2.0,
-    "longer sound": 0.0,
-    "shorter sound": 0.0,
-    "pause": 0.0,
-    "misfit": 0.0,
-    "misfits beside": 0.0,
-    "passage misfit": 0.0,
-    "disagreement": 0.0,
-    "disagreement beside": 0.0,
-    "spread": 0.0,
-    "spreads beside": 0.0,
-    "peak": 0.0,
-    "contrast": 0.0,
-    "moved": 0.0,
-    "unused peaks": 0.0,
-    "too short": 0.0,
-    "too long": 0.0,
+    "log tolerance": 1.055,
+    "constant": 6.984,
+    "longer sound": 0.393,
+    "shorter sound": -0.186,
+    "pause": -0.418,
+    "misfit": 0.147,
+    "misfits beside": -1.571,
+    "passage misfit": -5.399,
+    "disagreement": -0.568,
+    "disagreement beside": -0.964,
+    "spread": -0.554,
+    "spreads beside": -0.097,
+    "peak": 0.033,
+    "contrast": 0.563,
+    "moved": -0.299,
+    "unused peaks": -0.201,
+    "too short": -0.901,
+    "too long": -0.525,
 }
 PLAIN_WEIGHTS = {
-    "log tolerance": 2.0,
-    "constant": 2.0,
-    "longer sound": 0.0,
-    "shorter sound": 0.0,
-    "pause": 0.0,
-    "misfit": 0.0,
-    "misfits beside": 0.0,
-    "passage misfit": 0.0,
+    "log tolerance": 0.852,
+    "constant": 6.472,
+    "longer sound": -0.543,
+    "shorter sound": -0.241,
+    "pause": -0.601,
+    "misfit": -1.494,
+    "misfits beside": -1.838,
+    "passage misfit": -7.391,
 }
 """The weights for a model with no `Timing`, whose scores may have any scale."""
 
@@ -67,7 +68,7 @@ def rate_edges(cues: Cues) -> tuple[Values, Values]:
     slope = weights.pop("log tolerance")
     log_odds = np.array(list(weights.values())) @ np.array([cues[name] for name in weights])
     log_widening = (log(COVERAGE / (1 - COVERAGE)) - log_odds) / slope
-    margins = TOLERANCE * np.exp(np.minimum(log_widening, log(WIDEST_MARGIN / TOLERANCE)))
+    margins = (TOLERANCE * np.exp(np.minimum(log_widening, 10))).clip(*MARGINS)
     return _sigmoid(log_odds), margins
 
 
