@@ -16,6 +16,7 @@ from segnet.align.slots import Slot
 from segnet.align.tiers import Said
 from segnet.annotation import Interval, Seconds
 from segnet.decode.viterbi import best_path
+from segnet.phonetics.transcript import TAG
 
 MISFIT = "the transcript does not fit the speech"
 
@@ -27,6 +28,7 @@ class Verdict(NamedTuple):
     doubt: str | None
     unsaid_words: list[str]
     to_check: list[Interval]
+    set_aside: list[tuple[str, str]]
 
 
 class _Fault(NamedTuple):
@@ -74,7 +76,8 @@ def judge(placed: Placed, slots: Sequence[Slot], duration: Seconds, is_relative:
 
     confidence = min([confidence_at(min(worst.size, 1e3)), *(span.confidence or 0.0 for span in wrong)])
     doubt = _describe(worst, wrong) if confidence < 0.5 else None
-    return Verdict(confidence, doubt, unsaid_words, _to_check(wrong, runs, untranscribed, astray))
+    to_check = _to_check(wrong, runs, untranscribed, astray)
+    return Verdict(confidence, doubt, unsaid_words, to_check, _markup(placed, slots))
 
 
 def talking_at_once(speakers: Sequence[Sequence[Said]]) -> list[Interval]:
@@ -151,13 +154,20 @@ def _unsaid(placed: Placed, slots: Sequence[Slot], duration: Seconds) -> Iterato
     """Yield the runs of words that were left out. What may have been a tag does not count."""
     places = [each.slot.place for each in placed.said]
     said = set(places)
-    missing = (slot for slot in slots if slot.place not in said and not slot.token.sound)
+    missing = (slot for slot in slots if slot.place not in said and not slot.token.may_be_markup)
     for next_word, group in groupby(missing, lambda slot: bisect_left(places, slot.place)):
         run = list(group)
         start = placed.said[next_word - 1].word.end if next_word else 0.0
         end = placed.said[next_word].word.start if next_word < len(places) else duration
         written = " ".join(slot.token.written for slot in run[:8]) + " ..." * (len(run) > 8)
         yield _Unsaid(run, Interval(start, end, f"not said: {written}"))
+
+
+def _markup(placed: Placed, slots: Sequence[Slot]) -> list[tuple[str, str]]:
+    """List what might have been speech or markup, and was not heard."""
+    said = {each.slot.place for each in placed.said}
+    unheard = (slot.token for slot in slots if slot.token.may_be_markup and slot.place not in said)
+    return [(token.aside or TAG, token.written) for token in unheard]
 
 
 def _misfitting(placed: Placed, phones: Sequence[Interval]) -> Iterator[Interval]:

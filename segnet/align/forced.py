@@ -40,7 +40,7 @@ def force_align(evidence: Evidence, transcript: Transcript, duration: Seconds | 
     ]
 
     verdicts = [voice.verdict for voice in voices]
-    worst = min(verdicts, key=lambda verdict: verdict.confidence, default=Verdict(1.0, None, [], []))
+    worst = min(verdicts, key=lambda verdict: verdict.confidence, default=Verdict(1.0, None, [], [], []))
     to_check = [span for verdict in verdicts for span in verdict.to_check]
     if len(voices) > 1:
         to_check += talking_at_once([voice.said for voice in voices])
@@ -52,6 +52,7 @@ def force_align(evidence: Evidence, transcript: Transcript, duration: Seconds | 
         unknown_words=tuple(transcript.unknown_words),
         unsaid_words=tuple(word for verdict in verdicts for word in verdict.unsaid_words),
         to_check=tuple(sorted(to_check, key=lambda span: span.start)),
+        set_aside=(*transcript.set_aside, *(piece for verdict in verdicts for piece in verdict.set_aside)),
     )
 
 

@@ -131,7 +131,7 @@ def slot_graph(slots: Sequence[Slot], topology: Topology, step: Seconds = 0.01, 
     for number, slot in enumerate(slots):
         start = builder.gap(state, slot.before, topology.pause_cost if number else 0.0)
         exits = builder.token(start, slot, number)
-        if slot.token.sound and slot.optional:
+        if slot.token.may_be_markup and slot.optional:
             exits.append((start, -topology.penalties.tag_skip * topology.filler_cost))
         skip = builder.skip(start, skip, slot) if slot.optional else None
         state = builder.junction(exits, latest=slot.end)

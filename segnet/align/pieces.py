@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from segnet.align.adaptation import Voice, columns_heard
 from segnet.align.anchors import Outline, Piece, cut_pieces
 from segnet.align.background import Columns, measure_background, sample_phones
-from segnet.align.calibration import Calibration, calibrated, guess_calibration
+from segnet.align.calibration import Calibration, calibrated, guess_calibration, measure_calibration
 from segnet.align.confidence import of_being_said, of_both_edges
 from segnet.align.cues import Cues, measure_cues, rate_edges
 from segnet.align.edges import Settled, settle_edges
@@ -115,11 +115,12 @@ def _search_calibrated(
     path = search(calibrated(piece, background, fit), slots, origin)
 
     if any(unit.filler for unit in path.units):
-        kept = without_strays(path, background, slots)
+        text_fit = fit or measure_calibration(path, background).fit
+        kept = without_strays(path, calibrated(piece, background, text_fit), background, slots)
         is_held = held_frames(path, speech)
         if len(kept) < len(slots) or is_held.any():
             no_filler_there = background._replace(speech=np.where(is_held, speech.clip(max=0), speech))
-            path, slots = search(calibrated(piece, no_filler_there, fit), kept, origin), kept
+            path, slots = search(calibrated(piece, no_filler_there, text_fit), kept, origin), kept
     return _Found(path, slots, speech, -SETTINGS.allowed_shortfall * background.average)
 
 

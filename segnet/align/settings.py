@@ -32,7 +32,7 @@ class Settings:
     adaptation: float = 0.15  # the weight of the speaker's Gaussians
     adaptation_floor: float = 5.0  # the most that they can hold against a sound in a frame, in nats
     adaptation_prior: Seconds = 0.3  # as much of the mean phone as is added to each sound's frames
-    least_adaptation: Seconds = 4.0  # the least speech that they are fitted to
+    least_adaptation: Seconds = 10.0  # the least speech that they are fitted to
     adaptation_rounds: int = 2
 
     # 2. Search.

@@ -59,12 +59,14 @@ def is_timed(line: Line) -> bool:
 
 
 def speakers_of(lines: Sequence[Line]) -> dict[str | None, list[int]]:
-    """Return the numbers of each speaker's lines. Unless timed lines have several speakers, all belong to None."""
+    """Return the numbers of each speaker's lines. Unless timed lines have several names, all belong to None."""
     speakers: dict[str | None, list[int]] = {}
     for number, line in enumerate(lines):
         speakers.setdefault(line.speaker or None, []).append(number)
     named = [name for name in speakers if name is not None]
-    return speakers if len(named) > 1 and any(map(is_timed, lines)) else {None: list(range(len(lines)))}
+    is_shared_out = any(not line.tokens and line.text for line in lines) and len(speakers) > 1
+    are_apart = (len(named) > 1 or is_shared_out) and any(map(is_timed, lines))
+    return speakers if are_apart else {None: list(range(len(lines)))}
 
 
 def all_slots(transcript: Transcript) -> list[Slot]:

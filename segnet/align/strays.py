@@ -9,20 +9,24 @@ from collections.abc import Sequence
 import numpy as np
 
 from segnet.align.background import Background
-from segnet.align.calibration import lead, measure_calibration
+from segnet.align.calibration import lead
+from segnet.align.evidence import Evidence
 from segnet.align.paths import Path
 from segnet.align.settings import SETTINGS
 from segnet.align.slots import Gap, Slot
 
 
-def without_strays(path: Path, background: Background, slots: Sequence[Slot]) -> Sequence[Slot]:
-    """Return the slots without each untimed sentence that touches untranscribed speech and fits no better than it."""
+def without_strays(path: Path, calibrated: Evidence, background: Background, slots: Sequence[Slot]) -> Sequence[Slot]:
+    """Return the slots without each untimed sentence that touches untranscribed speech and fits no better than it.
+
+    That is judged by the filler of `calibrated`.
+    """
     is_filler = np.array([unit.filler for unit in path.units])
     untranscribed = is_filler * path.totals(background.speech > 0) * path.evidence.step
     if untranscribed.max() < SETTINGS.stray_speech:
         return slots
-    filler_fit = SETTINGS.filler_share * (measure_calibration(path, background).fit or 0.0)
-    over_filler = lead(path, background, filler_fit)
+    as_filler = path.totals(calibrated.read()[:, path.graph.filler])
+    over_filler = lead(path, background) + path.totals(background.wrong) - as_filler
     sentence_of_slot = np.cumsum([slot.before is not Gap.WORD for slot in slots])
     sentence_of_sound = np.r_[sentence_of_slot, -1][path.slots]  # the slot of a gap is -1
 

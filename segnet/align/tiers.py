@@ -51,7 +51,14 @@ def _tokens(said: Sequence[Said]) -> Iterator[Written]:
 
 def _lines(written: Sequence[Written], lines: Sequence[Line]) -> Iterator[Interval]:
     for number, group in groupby(written, lambda each: each.line):
-        yield _span([each.interval for each in group], lines[number].text, number)
+        heard, line = list(group), lines[number]
+        opening = line.tokens[heard[0].token]
+        text = (
+            f"{opening.written} {line.text}"
+            if opening.aside and not line.text.startswith(opening.written)
+            else line.text
+        )
+        yield _span([each.interval for each in heard], text, number)
 
 
 def _span(parts: Sequence[Interval], label: str, line: int) -> Interval:

@@ -55,20 +55,17 @@ def tier_speaker(name: str) -> list[str]:
     return [part for part in _parts(name) if part not in _KINDS and part not in _WRITTEN]
 
 
-def earlier_tiers(names: Sequence[str], keep: Collection[str] = ()) -> list[int]:
-    """Return the places of the tiers that an earlier alignment added to a file, other than those named in `keep`.
-
-    They are known by being a whole set in our order, so that a user's own `words` or `text` is never taken for ours.
-    """
+def earlier_tiers(names: Sequence[str]) -> list[int]:
+    """Return the places of the tiers that look like an earlier alignment's: a whole set, in our order."""
     plain = [_NUMBER.sub("", name) for name in names]
     places: list[int] = []
     for first, name in enumerate(plain):
         prefix = name.removesuffix(_ALIGNED[0])
         if plain[first : first + len(_ALIGNED)] == [prefix + kind for kind in _ALIGNED]:
             places += range(first, first + len(_ALIGNED))
-        elif name in (SPEAKERS_TIER, TO_CHECK_TIER) and first - 1 in places:
+        elif name in (SPEAKERS_TIER, TO_CHECK_TIER) and places[-1:] == [first - 1]:
             places.append(first)
-    return [place for place in places if names[place] not in keep]
+    return places
 
 
 def free_names(names: Sequence[str], taken: Collection[str]) -> list[str]:

@@ -4,16 +4,19 @@ It tells our tiers from the user's, shows what was edited since, and holds the c
 """
 
 import json
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass, field
 from pathlib import Path
 from typing import Any
 
 from segnet.annotation import Annotation, Interval, Point, PointTier, Tier
+from segnet.annotation.names import earlier_tiers
 from segnet.errors import SegnetError
 from segnet.io.files import atomic_write, short_name
-from segnet.io.outputs import RECORDS
+from segnet.io.outputs import RECORDS, was_written
 
 _VERSION = 1
+_FIELDS = ("start", "end", "label", "confidence", "edge_confidence", "line", "margins")
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,18 @@ def load_written(path: Path) -> Written | None:
         return None
 
 
+def our_tiers(path: Path, names: Sequence[str], by_names: bool = False) -> set[str]:
+    """Return which of the `names` of a label file's tiers segnet wrote.
+
+    Earlier releases kept no record of them. In a file that is just as one of those wrote it, the names tell. With
+    `by_names` they are believed in any file that has no record, which is safe only where nothing is deleted.
+    """
+    written = load_written(path)
+    if written is not None:
+        return {tier.name for tier in written.annotation.tiers}.intersection(names)
+    return {names[place] for place in earlier_tiers(names)} if by_names or was_written(path) else set()
+
+
 def _record_path(path: Path) -> Path:
     return path.parent / RECORDS / "tiers" / short_name(path)
 
@@ -81,9 +96,9 @@ def _tier(stored: dict[str, Any]) -> Tier | PointTier:
 
 
 def _row(interval: Interval) -> list[Any]:
-    return [interval.start, interval.end, interval.label, interval.confidence, interval.edge_confidence, interval.line]
+    return [getattr(interval, name) for name in _FIELDS]
 
 
 def _interval(row: list[Any]) -> Interval:
-    start, end, label, confidence, edges, line = row
-    return Interval(start, end, label, confidence, edges and tuple(edges), line)
+    values = (tuple(value) if isinstance(value, list) else value for value in row)
+    return Interval(**dict(zip(_FIELDS, values, strict=True)))  # type: ignore[arg-type]

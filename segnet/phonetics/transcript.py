@@ -1,7 +1,7 @@
 """What was written and said in a recording: lines, tokens, words and pronunciations."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
 
 from segnet.annotation import Seconds
@@ -9,6 +9,8 @@ from segnet.phonetics.inventory import Inventory, choose_inventory
 from segnet.phonetics.phone import Manner
 
 WORD_BREAK = "|"
+LABEL, TAG = "a label", "a tag"
+"""Two of the reasons for which text is set aside."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,23 +30,34 @@ class Token:
     """A piece of the text as it was `written`, with its case and punctuation, and the ways to read it aloud.
 
     Each of `readings` is a series of words, and the most usual comes first: "1984" has two or more. A token with no
-    reading is not said. If it is a `sound`, such as "[laughter]", it may still be heard.
+    reading is not said. If it is a `sound`, such as "[laughter]", it may still be heard. An `aside` says what else
+    than speech the token may be, such as "a label". It is then aligned only if it is heard.
     """
 
     written: str
     readings: tuple[tuple[Word, ...], ...] = ()
     sound: bool = False
+    aside: str = ""
+
+    @property
+    def may_be_markup(self) -> bool:
+        """Whether it is no fault of the transcript if the token is not heard."""
+        return self.sound or bool(self.aside)
 
 
 @dataclass(frozen=True, slots=True)
 class Line:
-    """A line of text, a subtitle or an interval of a tier. `start` and `end` are as given, and may be a little off."""
+    """A line of text, a subtitle or an interval of a tier. `start` and `end` are as given, and may be a little off.
+
+    `cue` is the number of the subtitle or interval in its file, which may hold the lines of several speakers.
+    """
 
     text: str
     tokens: tuple[Token, ...]
     start: Seconds | None = None
     end: Seconds | None = None
     speaker: str | None = None
+    cue: int = field(default=0, compare=False, repr=False)
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,7 +69,8 @@ class Transcript:
 
     A transcript that was read from text also has its `lines`. `words` is then the first reading of each token.
     `source` names the dictionary or rules that gave the pronunciations, and `dropped_characters` are those for which
-    the rules had no sound.
+    the rules had no sound. `form` names the form in which its file was read. `set_aside` has each other piece of that
+    file's text, after the reason for which it is not aligned.
     """
 
     words: tuple[Word, ...]
@@ -66,6 +80,8 @@ class Transcript:
     lines: tuple[Line, ...] = ()
     source: str = ""
     dropped_characters: tuple[str, ...] = ()
+    form: str = field(default="", compare=False)
+    set_aside: tuple[tuple[str, str], ...] = field(default=(), compare=False)
 
     @classmethod
     def from_lines(

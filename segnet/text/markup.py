@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator
 from enum import Enum, auto
 
 from segnet.phonetics.labels import is_silence
-from segnet.phonetics.transcript import Token
+from segnet.phonetics.transcript import LABEL, Token, Word
 from segnet.text.pronouncer import Pronouncer
 
 CLOCK = r"\d{1,3}(?::\d\d){1,3}(?:[.,]\d{1,6})?"
@@ -31,6 +31,14 @@ _PICTURES = re.compile(
     "(?:[\u2190-\u21ff\u231a-\u23ff\u25a0-\u27bf\u2b00-\u2bff\u20e3\ufe0e\ufe0f\U0001f000-\U0001faff"
     "\U000e0020-\U000e007f]\u200d?)+|(?<!\\S)(?:[:;]-?[()DP]|<3|>>+|:[a-z_]{2,30}:)(?!\\S)|^>>+|^[-–—•] "
 )
+# Latching, FAVE's stress mark, the break marks of Chinese corpora, and ruled lines.
+_TRANSCRIBERS_MARKS = re.compile(
+    r"""[=_~-]{3,}+ | (?<![^\s\[(])=++(?=[^\s\d]) | (?<=[^\s=])=++(?![^\s\])]) | ^=++ | (?<!=)=++$
+      | (?<=[^\W\d]{2})=(?=[^\W\d]{2}) | (?<!\S)\+(?=[^\W\d_])""",
+    re.VERBOSE,
+)
+_BREAK_MARK = re.compile(r"(?<=[\u3000-\u9fff\uff00-\uffef”’])#[1-4](?!\d)")
+_FURIGANA = re.compile(r"(?<=[\u3400-\u9fff々])(?:[(（][ぁ-ゖァ-ー]{1,20}[)）]|《[ぁ-ゖァ-ー]{1,20}》)")
 _TAG = re.compile(
     r"""\[\[[^\[\]]*\]\] | \[[^\[\]]*\] | \{\{[^{}]*\}\} | \{[^{}]*\} | <(?![\s\d])[^<>]{1,200}> | \+\+\w{1,30}\+\+
       | 【[^【】]*】 | ［[^［］]*］ | 〔[^〔〕]*〕 | ⟨[^⟨⟩]*⟩
@@ -44,6 +52,7 @@ _PAUSE_LENGTH = re.compile(r"\(\d*\.\d*\)")
 _SENTENCE_END = re.compile(r"[.!?…。！？؟।]\W*$")
 _USUAL_SOUND = re.compile(r"\W+(?:laugh|chuckl|giggl|cough|sigh|sneez|sniff|clears? throat)(?:e?s|ing|ter)?\W+")
 _MOST_WORDS_IN_TAG = 8
+_MOST_WORDS_IN_SOUND = 2
 
 
 class _Kind(Enum):
@@ -81,25 +90,35 @@ def said_text(text: str) -> str:
     return " ".join(piece for piece, kind in _pieces(text) if kind is _Kind.SAID)
 
 
-def tokenise(text: str, pronouncer: Pronouncer, possible_label: str = "") -> tuple[Token, ...]:
-    """Split one line into tokens. It may start with `possible_label`, which is either a speaker's name or said.
+def furigana_in(text: str) -> list[str]:
+    """Return the readings in brackets after Japanese characters, which are not said a second time."""
+    return _FURIGANA.findall(text)
 
-    What may be either a tag or words becomes one token that is a `sound` and also has a reading. The audio decides.
+
+def tokenise(text: str, pronouncer: Pronouncer, possible_label: str = "") -> tuple[Token, ...]:
+    """Split one line into tokens. It may follow `possible_label`, which is either a speaker's name or said.
+
+    What may be either markup or words becomes one token that has a reading and may be left out. The audio decides.
     """
     tokens: list[Token] = []
-    label = [(possible_label, _Kind.EITHER)] if possible_label else []
-    for piece, kind in (*label, *_pieces(text.removeprefix(possible_label))):
+    if possible_label:
+        tokens.append(Token(possible_label, _one_reading(possible_label, pronouncer), aside=LABEL))
+    for piece, kind in _pieces(text):
         if kind is _Kind.SAID:
             tokens += pronouncer.tokens(piece)
         else:
-            inside = pronouncer.tokens(piece) if kind is _Kind.EITHER else ()
-            words = tuple(word for token in inside if token.readings for word in token.readings[0])
-            tokens.append(Token(piece, (words,) if words else (), sound=True))
+            tokens.append(Token(piece, _one_reading(piece, pronouncer) if kind is _Kind.EITHER else (), sound=True))
     return tuple(tokens)
 
 
+def _one_reading(text: str, pronouncer: Pronouncer) -> tuple[tuple[Word, ...], ...]:
+    words = tuple(word for token in pronouncer.tokens(text) if token.readings for word in token.readings[0])
+    return (words,) if words else ()
+
+
 def _pieces(text: str) -> Iterator[tuple[str, _Kind]]:
-    text = _PICTURES.sub(" ", text)
+    text = _FURIGANA.sub("", _BREAK_MARK.sub("", _PICTURES.sub(" ", text)))
+    text = _TRANSCRIBERS_MARKS.sub(" ", text)
     position, in_sentence = 0, False
     for tag in _TAG.finditer(text):
         before = text[position : tag.start()].strip()
@@ -130,5 +149,5 @@ def _kind_of(tag: re.Match[str], in_sentence: bool) -> _Kind:
     following = tag.string[tag.end() : tag.end() + 10].lstrip()
     stands_apart = not in_sentence and not following[:1].islower() and not _SENTENCE_END.search(written)
     if stands_apart and not written.startswith("((") and any(map(str.isalpha, written)):
-        return _Kind.SOUND
+        return _Kind.EITHER if len(written.split()) > _MOST_WORDS_IN_SOUND else _Kind.SOUND
     return _Kind.EITHER if len(written.split()) <= _MOST_WORDS_IN_TAG else _Kind.SAID

@@ -5,7 +5,7 @@ import unicodedata
 import warnings
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import groupby
+from itertools import chain, groupby, islice, product
 
 from segnet.errors import SegnetWarning
 from segnet.phonetics.inventory import INVENTORIES, Inventory
@@ -16,10 +16,11 @@ from segnet.text.english_spelling import guess_cut_off, guess_english, spelt_out
 from segnet.text.languages import LETTERS, PINYIN, Language
 from segnet.text.readings import find_readings
 from segnet.text.spelling import Guess
-from segnet.text.words import TAG, UNKNOWN_SPEECH, UNSPACED, Splitter, split_chunks
+from segnet.text.words import TAG, UNKNOWN_SPEECH, UNSPACED, Splitter, has_spaced_words, split_chunks
 
 _MAX_WORD = 100  # letters; nothing longer is guessed at, but for a phrase in a script without spaces
 _MAX_PHRASE = 1000
+_MOST_COMBINATIONS = 8
 _TYPED_UMLAUT = re.compile(r"(?<=[ln])u:(?=e?[1-5])", re.IGNORECASE)
 _CUT_OFF = re.compile("([A-Za-z]{1,20})-[,.]?")
 _ARPABET, _IPA = INVENTORIES["arpabet"], INVENTORIES["ipa"]
@@ -54,6 +55,7 @@ class Pronouncer:
         self._words: dict[str, tuple[Word, Guess | None]] = {}
         self._unknown: dict[str, None] = {}
         self._dropped: dict[str, None] = {}
+        self._is_spaced = False
 
     @property
     def unknown_words(self) -> tuple[str, ...]:
@@ -70,10 +72,20 @@ class Pronouncer:
         unknown, dropped = self.unknown_words, self.dropped_characters
         return Transcript(words, self.inventory, True, unknown, source=self.source, dropped_characters=dropped)
 
+    def knows(self, text: str) -> bool:
+        """Say whether the dictionary has a word as it is written. With no dictionary, whether the rules can read it."""
+        word = self._lower(unicodedata.normalize("NFC", text))
+        return bool(self._lookup(word) if self._dictionary else self._word(word)[0].pronunciations)
+
+    def has_entry(self, text: str) -> bool:
+        """Say whether the dictionary has a word as it is written, with any punctuation."""
+        return bool(self._lookup(self._lower(unicodedata.normalize("NFC", text))))
+
     def tokens(self, text: str) -> tuple[Token, ...]:
         """Split the said text of one line into tokens, in order. Characters that the rules drop get a warning."""
         reported = len(self._dropped)
         chunks = split_chunks(unicodedata.normalize("NFC", text))
+        self._is_spaced = has_spaced_words(text)
         neighbours = zip(["", *chunks], chunks, [*chunks[1:], ""], strict=False)
         tokens = tuple(token for before, chunk, after in neighbours for token in self._tokens(before, chunk, after))
         if new := self.dropped_characters[reported:]:
@@ -89,7 +101,8 @@ class Pronouncer:
         elif TAG.fullmatch(chunk) and is_silence(chunk):
             yield Token(chunk, sound=True)
         elif run := UNSPACED.match(chunk):
-            *words, last = self._report(self._cut(run[0]))
+            found = self._report(self._cut(run[0]))
+            *words, last = [_as_one(run[0], found)] if self._is_spaced else found
             yield from (Token(word.text, ((word,),)) for word in words)
             yield Token(last.text + chunk[run.end() :], ((last,),))
         else:
@@ -100,6 +113,8 @@ class Pronouncer:
             chunk = _TYPED_UMLAUT.sub("ü", chunk)
         if self._code == "en" and (fragment := _CUT_OFF.fullmatch(chunk)) and (word := self._cut_off(fragment[1])):
             return ((word,),)
+        if chunk.endswith(":") and self.has_entry(chunk):  # the colon marks a long sound
+            return ((self._word(self._lower(chunk))[0],),)
         texts = find_readings(self._code, before, chunk, after)
         bare = self._split.trim(self._lower(chunk))
         if texts != [chunk] and not bare.isalpha() and self._lookup(bare):  # such as `mp3`
@@ -196,9 +211,11 @@ class Pronouncer:
         return tuple(way for way in ways if all(self.inventory.get(phone) == own[phone] for phone in way))
 
     def _cut_off(self, written: str) -> Word | None:
-        """`s-` is the sound [s] before it is the letter's name, and `well-` is a whole word before it is a part."""
+        """`s-` is the sound [s] and not the letter's name, and `well-` is a whole word before it is a part."""
         letters = written.lower()
         known, sounds = self._lookup(letters), self._in_inventory(guess_cut_off(letters), _ARPABET)
+        if len(letters) == 1 and letters not in "ai":
+            known = () if sounds else known
         ways = tuple(dict.fromkeys(sounds + known if len(letters) < 3 else known + sounds))
         return Word(letters, ways) if ways and not self._is_filler(letters) else None
 
@@ -218,6 +235,14 @@ class Pronouncer:
         """Say a drawn-out spelling, such as `uhhh`, as the filler that it is."""
         sounds = next((ways for pattern, ways in _ENGLISH_FILLERS.items() if re.fullmatch(pattern, word)), ())
         return self._in_inventory(tuple(tuple(way.split()) for way in sounds), _ARPABET)
+
+
+def _as_one(text: str, parts: tuple[Word, ...]) -> Word:
+    """Join the parts of what the user wrote as one word. It has their first few combinations of pronunciations."""
+    if len(parts) == 1:
+        return parts[0]
+    ways = islice(product(*(part.pronunciations for part in parts)), _MOST_COMBINATIONS)
+    return Word(text, tuple(tuple(chain.from_iterable(way)) for way in ways))
 
 
 def _in_ipa(ways: tuple[Pronunciation, ...], own: Inventory) -> tuple[Pronunciation, ...]:

@@ -20,6 +20,9 @@ _INNER_SPACE = (
     r"|(?<=\d [-–])\s(?=\d)|(?<=(?<!\d)(?<!\d\s)[€$£¥₹])\s(?=\d)"
 )
 _CHUNK = re.compile(rf"[{_LETTERS}]+[。，、！？；：.,!?;:」』”）…]*|(?:[^\s{_LETTERS}]|{_INNER_SPACE})+")
+_HAN_OR_KANA = re.compile("[々-〇\u3041-\u30ff\u3400-\u9fff]+")
+_SPACE_IN_HAN_OR_KANA = re.compile("[々-〇\u3041-\u30ff\u3400-\u9fff]\\s+(?=[々-〇\u3041-\u30ff\u3400-\u9fff])")
+_MEAN_SPACED_WORD = 3.0  # characters
 _JOINERS = "'\u200c\u200d"
 _MAX_UNSPACED_WORD = 16
 _MAX_CLITIC = 7  # `puisqu'` and `quelqu'`
@@ -33,6 +36,13 @@ def split_chunks(text: str) -> list[str]:
             chunks += [*_CHUNK.findall(text[start : tag.start()]), tag[0]]
             start = tag.end()
     return chunks + _CHUNK.findall(text[start:])
+
+
+def has_spaced_words(text: str) -> bool:
+    """Say whether the writer of a line in Chinese or Japanese put spaces between its words, and not just its phrases."""
+    runs = _HAN_OR_KANA.findall(text)
+    spaces = len(_SPACE_IN_HAN_OR_KANA.findall(text))
+    return spaces > 0 and sum(map(len, runs)) <= _MEAN_SPACED_WORD * len(runs) and 2 * spaces >= len(runs) - 1
 
 
 class Splitter:

@@ -5,16 +5,20 @@ from dataclasses import replace
 from itertools import pairwise
 
 from segnet.errors import SegnetError
+from segnet.io.transcripts.account import COMMENT, DRAWING, HEADING, REPEAT, Account
 from segnet.io.transcripts.cues import Cue, parse_time
 from segnet.text.markup import CLOCK, without_formatting, without_stamps
 
-_TIME = r"\d+(?::\d\d?){1,2}(?:[.,:]\d+)?|\d+[.,]\d+"
+_TIME = r"-?\d+(?::\d\d?){1,2}(?:[.,:]\d+)?|\d+[.,]\d+"
 _TIMING = re.compile(rf"[ \t]*({_TIME})[ \t]*(?:-{{1,2}} ?>|[–—]>|→)[ \t]*({_TIME})(?:[ \t]+[\w-]+:\S+)*[ \t]*")
 _SBV_TIMING = re.compile(r"(\d+:\d\d:\d\d\.\d+),(\d+:\d\d:\d\d\.\d+)[ \t]*")
-_BROKEN_TIMING = re.compile(r"\s*[\d:.,]*\d[\d:.,]*\s*-->|.*-->\s*\d+:\d\d")
+_BROKEN_TIMING = re.compile(r"\s*+[:.,]*+\d[\d:.,]*+\s*+-->|.*-->\s*\d+:\d\d")
 _NOT_A_CUE = re.compile(r"(?:NOTE|STYLE|REGION)(?:\s|$)")
+_VTT_HEADER = re.compile(r"^(?:\W*WEBVTT|(?:Kind|Language): .*|(?:STYLE|REGION)(?:\n.+)*|NOTE\b)", re.MULTILINE)
+_DRAWING = re.compile(r"\{[^{}]*\\p[1-9][^{}]*\}([^{}]*)")
 _VOICE = re.compile(r"<v(?:\.[^\s>]*)?[ \t]+([^>]*)>")
 _WORD_TIME = re.compile(rf"<{CLOCK}>")
+_HIGHLIGHT_GAP = 1.0  # seconds; the highlight may rest in a pause
 _FLASH = 0.05  # seconds; rolling captions show a finished line again for 10 ms
 
 
@@ -23,10 +27,11 @@ def recognises(text: str) -> bool:
     return head.startswith(("WEBVTT", "[Script Info]")) or any(map(_timing, head.split("\n")))
 
 
-def parse(text: str) -> list[Cue]:
+def parse(text: str, account: Account) -> list[Cue]:
     """Return the cues, each with its line breaks. A cue with several voices becomes one for each."""
     if text.lstrip().startswith("[Script Info]"):
-        return _substation(text)
+        events = _without_repeats(_substation(text, account), account)
+        return [replace(cue, text=re.sub(r"\{[^{}]*\}", "", cue.text)) for cue in events]
     rows, is_vtt = text.split("\n"), text.lstrip().startswith("WEBVTT")
     timings = {number: found for number, row in enumerate(rows) if (found := _timing(row))}
     for number, row in enumerate(rows):
@@ -34,49 +39,63 @@ def parse(text: str) -> list[Cue]:
             raise SegnetError(
                 f"line {number + 1}: its times cannot be read; write them as 00:01:02,500 --> 00:01:04,000"
             )
+    preamble = "\n".join(rows[: min(timings, default=len(rows))])
+    account.set_aside(HEADING, _VTT_HEADER.sub("", preamble))
     cues = []
     for first, stop in pairwise([*timings, len(rows)]):
-        body = _body(rows[first + 1 : stop], is_vtt, is_last=stop == len(rows))
+        body = _body(rows[first + 1 : stop], is_vtt, stop == len(rows), account)
         cues.append(Cue(body, parse_time(timings[first][1]), parse_time(timings[first][2])))
-    return [part for cue in _without_repeats(cues) for part in _by_voice(cue) if part.text.strip()]
+    return [part for cue in _without_repeats(cues, account) for part in _by_voice(cue) if part.text.strip()]
 
 
 def _timing(row: str) -> re.Match[str] | None:
     return _TIMING.fullmatch(row) or _SBV_TIMING.fullmatch(row)
 
 
-def _body(rows: list[str], is_vtt: bool, is_last: bool) -> str:
+def _body(rows: list[str], is_vtt: bool, is_last: bool, account: Account) -> str:
     """Return a cue's text from the rows up to the next timing, which end with that cue's number or name."""
     if rows and not is_last:
         is_name = is_vtt and len(rows) > 1 and not rows[-2].strip()
         if is_name or rows[-1].strip().isdecimal():
             rows = rows[:-1]
     first, *others = "\n".join(["", *rows]).split("\n\n")
-    blocks = [first, *(block for block in others if not (is_vtt and _NOT_A_CUE.match(block.lstrip())))]
+    notes = [block for block in others if is_vtt and _NOT_A_CUE.match(block.lstrip())]
+    account.set_aside(COMMENT, *(_VTT_HEADER.sub("", note.lstrip()) for note in notes))
+    blocks = [first, *(block for block in others if block not in notes)]
     return "\n".join(row.strip() for block in blocks for row in block.split("\n") if row.strip())
 
 
-def _without_repeats(cues: list[Cue]) -> list[Cue]:
-    """Undo the two ways in which captions show the same words again: rolling lines, and a highlight that moves."""
+def _without_repeats(cues: list[Cue], account: Account) -> list[Cue]:
+    """Undo the ways in which captions show the same words again: rolling lines, a moving highlight, a second layer."""
     seen = [[without_stamps(without_formatting(row)) for row in cue.text.split("\n")] for cue in cues]
     shared = [0, *(_shared_rows(before, after) for before, after in pairwise(seen))]
     rolled = sum(0 < count < len(rows) for count, rows in zip(shared, seen, strict=True))
     is_rolling = rolled >= max(len(cues) / 4, 1 if any(_WORD_TIME.search(cue.text) for cue in cues) else 2)
     kept: list[Cue] = []
     for index, (cue, count) in enumerate(zip(cues, shared, strict=True)):
-        rows, is_same = cue.text.split("\n"), index > 0 and seen[index] == seen[index - 1]
-        if is_same and "<u>" in cue.text + cues[index - 1].text and kept:
-            kept[-1] = replace(
-                kept[-1], text=re.sub("</?u>", "", kept[-1].text), end=max(cue.end or 0, kept[-1].end or 0)
-            )
-        elif count and (cue.end or 0) - (cue.start or 0) < _FLASH:
-            continue
+        rows = cue.text.split("\n")
+        if kept and seen[index] == seen[index - 1] and _shows_again(cues[index - 1], cue):
+            account.set_aside(REPEAT, *seen[index])
+            text = kept[-1].text if cue.text == kept[-1].text else without_formatting(kept[-1].text)
+            kept[-1] = replace(kept[-1], text=text, end=max(cue.end or 0, kept[-1].end or 0))
+        elif count and 0 <= (cue.end or 0) - (cue.start or 0) < _FLASH and cue.end:
+            account.set_aside(REPEAT, *seen[index][:count])
         elif is_rolling:
             new = [row for place, row in enumerate(rows) if place >= count or _WORD_TIME.search(row)]
             kept.append(replace(cue, text=re.sub(rf"<{CLOCK}>|</?c\b[^>]*>", "", "\n".join(new))))
         else:
             kept.append(cue)
     return kept
+
+
+def _shows_again(before: Cue, cue: Cue) -> bool:
+    """Say whether a cue with the words of the one before is the same speech: it has the same times, or other markup."""
+    if before.speaker != cue.speaker or _VOICE.findall(before.text) != _VOICE.findall(cue.text):
+        return False
+    is_layer = bool(cue.end) and (before.start, before.end) == (cue.start, cue.end)
+    follows_at_once = (cue.start or 0) - (before.end or 0) < _HIGHLIGHT_GAP
+    is_highlight = before.text != cue.text and len(without_formatting(cue.text)) > 0 and follows_at_once
+    return is_layer or is_highlight or "<u>" in before.text + cue.text
 
 
 def _shared_rows(before: list[str], after: list[str]) -> int:
@@ -93,19 +112,24 @@ def _by_voice(cue: Cue) -> list[Cue]:
     ]
 
 
-def _substation(text: str) -> list[Cue]:
+def _substation(text: str, account: Account) -> list[Cue]:
     events = text.partition("[Events]")[2]
     header = re.search(r"^Format:(.*)", events, re.MULTILINE)
     columns = [name.strip().lower() for name in header[1].split(",")] if header else []
     rows = [row.split(",", len(columns) - 1) for row in re.findall(r"^Dialogue:(.*)", events, re.MULTILINE)]
     if not {"start", "end", "text"} <= set(columns) or any(len(row) != len(columns) for row in rows):
         raise SegnetError("its [Events] do not match their Format line; save it again from a subtitle editor")
-    return [
-        Cue(
-            re.sub(r"\\[Nn]", "\n", re.sub(r"\{[^{}]*\}", "", event["text"])).replace(r"\h", " "),
-            parse_time(event["start"]),
-            parse_time(event["end"]),
-            event.get("name", "").strip() or None,
-        )
-        for event in (dict(zip(columns, row, strict=True)) for row in rows)
-    ]
+    account.set_aside(
+        COMMENT, *(row.split(",", len(columns) - 1)[-1] for row in re.findall(r"(?m)^Comment:(.*)", events))
+    )
+    cues = []
+    for row in rows:
+        event = dict(zip(columns, row, strict=True))
+        account.set_aside(DRAWING, *_DRAWING.findall(event["text"]))
+        account.set_aside(COMMENT, *re.findall(r"\{([^\\{}][^{}]*)\}", event["text"]))
+        shown = re.sub(r"\{(?!\\)[^{}]*\}", "", _DRAWING.sub("", event["text"]))
+        shown = re.sub(r"\\[Nn]", "\n", shown).replace(r"\h", " ")
+        if without_formatting(shown).strip():
+            speaker = event.get("name", "").strip() or None
+            cues.append(Cue(shown, parse_time(event["start"]), parse_time(event["end"]), speaker))
+    return sorted(cues, key=lambda cue: cue.start or 0.0) if all(cue.end for cue in cues) else cues

@@ -4,14 +4,17 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from segnet.annotation import Seconds
 from segnet.errors import SegnetError
+from segnet.io.files import warn
 from segnet.io.formats.common import NUMBER, parse_number
 from segnet.io.limits import MAX_LABEL_SECONDS
+from segnet.reporting import count
 from segnet.text.markup import CLOCK
 
-TIME = re.compile(rf"\d{{1,3}}(?::\d\d?){{1,2}}(?:[.,:]\d+)?|{CLOCK}|{NUMBER}(?: ?s)?")
+TIME = re.compile(rf"-?\d{{1,3}}(?::\d\d?){{1,2}}(?:[.,:]\d+)?|{CLOCK}|{NUMBER}(?: ?s)?")
 
 _LETTERS_PER_SECOND = (0.3, 100.0)  # the slowest and fastest that timed text can be; the ratio is under 1000
 _PAUSE_BETWEEN_LINES: Seconds = 0.3
@@ -20,16 +23,16 @@ _LONGEST_JOINED: Seconds = 15.0
 
 @dataclass(frozen=True, slots=True)
 class Cue:
-    """A line, subtitle or interval, with its markup still in it."""
+    """A line, subtitle or interval, with its markup still in it.
+
+    `possible_label` stood before the text, and may or may not be said.
+    """
 
     text: str
     start: Seconds | None = None
     end: Seconds | None = None
     speaker: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.start is not None and self.end is not None and self.end < self.start:
-            raise SegnetError(f"the text at {self.start:g} s is reversed, ending at {self.end:g} s; correct its times")
+    possible_label: str = ""
 
 
 class Speakers(dict[str, str]):
@@ -47,13 +50,14 @@ def parse_time(text: str) -> float:
     parts = text.removesuffix("s").strip().split(":")
     if len(parts) == 4:  # milliseconds, or else the frames of a video, after a third colon
         parts[2:] = [f"{parts[2]}.{parts[3]}" if len(parts[3]) == 3 else parts[2]]
-    return sum(parse_number(part) * 60**place for place, part in enumerate(reversed(parts)))
+    size = sum(abs(parse_number(part)) * 60**place for place, part in enumerate(reversed(parts)))
+    return -size if text.startswith("-") else size
 
 
 def in_seconds(cues: Sequence[Cue]) -> list[Cue]:
     """Tell milliseconds from seconds, where a file does not say, by how fast the text would be spoken."""
     spans = [(len(c.text), c.end - c.start) for c in cues if c.start is not None and c.end is not None and c.text]
-    rates = sorted(letters / length for letters, length in spans if length)
+    rates = sorted(letters / length for letters, length in spans if length > 0)
     slowest, fastest = _LETTERS_PER_SECOND
     if not rates or (rate := rates[len(rates) // 2]) >= slowest:
         return list(cues)
@@ -62,6 +66,20 @@ def in_seconds(cues: Sequence[Cue]) -> list[Cue]:
     if all((cue.end or 0) < MAX_LABEL_SECONDS for cue in cues) and any((cue.end or 0) % 1 for cue in cues):
         return list(cues)
     raise SegnetError("its times fit neither seconds nor milliseconds; convert them to seconds")
+
+
+def with_usable_times(cues: Sequence[Cue], path: Path) -> list[Cue]:
+    """Take their times from the cues in which they are reversed, negative or both zero, with a warning."""
+
+    def is_faulty(cue: Cue) -> bool:
+        start, end = cue.start or 0.0, MAX_LABEL_SECONDS if cue.end is None else cue.end
+        return start < 0 or end < start or end == 0
+
+    faulty = [cue for cue in cues if is_faulty(cue)]
+    if faulty:
+        example = f"'{faulty[0].text[:30]}' from {faulty[0].start or 0:g} s to {faulty[0].end or 0:g} s"
+        warn(f"{path}: {count(len(faulty), 'cue')} with impossible times, such as {example}; aligned as untimed")
+    return [replace(cue, start=None, end=None) if is_faulty(cue) else cue for cue in cues]
 
 
 def in_order(cues: Sequence[Cue]) -> list[Cue]:
@@ -83,11 +101,8 @@ def in_order(cues: Sequence[Cue]) -> list[Cue]:
 
 def words_joined(cues: Sequence[Cue]) -> list[Cue]:
     """Join sorted cues of one word each into lines, which end at a sentence or a pause. Other cues stay as they are."""
-    if (
-        len(cues) < 4
-        or any(cue.start is None for cue in cues)
-        or sum(" " in c.text.strip() for c in cues) > len(cues) / 10
-    ):
+    phrases = sum(" " in cue.text.strip() for cue in cues)
+    if len(cues) < 4 or any(cue.start is None for cue in cues) or phrases > len(cues) / 10:
         return list(cues)
     lengths = sorted((cue.end or 0) - (cue.start or 0) for cue in cues)
     if lengths[len(cues) // 2] < 0.13 and sum(len(cue.text.strip()) <= 3 for cue in cues) > 0.9 * len(cues):

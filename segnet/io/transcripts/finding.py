@@ -3,11 +3,11 @@
 import re
 import warnings
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from segnet.annotation.names import earlier_tiers, tier_kind
+from segnet.annotation.names import tier_kind
 from segnet.errors import SegnetError
 from segnet.io.files import PathLike, key_of, walk, warn
 from segnet.io.labels import holds_labels, read_labels
@@ -15,12 +15,14 @@ from segnet.io.outputs import was_written
 from segnet.io.pairing import match_keys
 from segnet.io.transcripts import lists
 from segnet.io.transcripts.forms import PROSE_SUFFIXES, read_document
+from segnet.io.written import our_tiers
 
 _LANGUAGE = re.compile(r"\.[a-z]{2,3}(?:[-_]\w+)?$")  # as in talk.en.vtt
 _DATA = (".json", ".jsonl", ".tsv", ".csv", ".ctm")  # these are transcripts only under the name of a recording
 _PLAIN = (".phones", *PROSE_SUFFIXES)
 # Best first: what people correct by hand comes before what a recogniser writes.
-SUFFIXES = (*_PLAIN, ".eaf", ".textgrid", ".cha", ".stm", ".vtt", ".srt", ".sbv", ".ass", ".ssa", *_DATA)
+_BY_HAND = (".eaf", ".textgrid", ".cha", ".trs", ".stm")
+SUFFIXES = (*_PLAIN, *_BY_HAND, ".vtt", ".srt", ".sbv", ".ass", ".ssa", ".ttml", ".dfxp", ".docx", *_DATA)
 
 
 def find_transcripts(folder: PathLike, keys: Iterable[str] = ()) -> dict[str, Path]:
@@ -83,8 +85,8 @@ def _entries(paths: list[Path], root: Path, keys: Sequence[str], encoding: str |
             if path.name.startswith("metadata.") or path.name.endswith(".trans.txt"):  # others may be anything
                 warn(str(error))
             continue
-        if len(keys) == 1 and path.stem in texts and path.stem.isalnum() and path.suffix.lower() in PROSE_SUFFIXES:
-            continue  # the transcript of `hello.wav` may well start with "hello"
+        if len(keys) == 1 and _is_own_text(path, PurePosixPath(keys[0]).name, texts, encoding):
+            continue
         folder = PurePosixPath() if root.is_file() else PurePosixPath(key_of(path, root)).parent
         for name, text in texts.items():
             entries.setdefault((folder / name).as_posix(), _Entry(path, name, text))
@@ -98,6 +100,18 @@ def _entries(paths: list[Path], root: Path, keys: Sequence[str], encoding: str |
         if stems[stem := PurePosixPath(key).name] == len(by_stem[stem]) == 1:
             matched[key] = matched.pop(by_stem[stem][0])
     return matched
+
+
+def _is_own_text(path: Path, stem: str, texts: Mapping[str, Path | str], encoding: str | None) -> bool:
+    """Say whether a file is one recording's text, in which a line may well start with the recording's name.
+
+    If that name is a word, a list must set it off by a tab or a bar, or give it an audio suffix.
+    """
+    if path.suffix.lower() not in PROSE_SUFFIXES or any(isinstance(text, Path) for text in texts.values()):
+        return False
+    if path.stem.casefold() == stem.casefold() and stem.isalnum():
+        return True
+    return stem.isalpha() and not lists.sets_off(path, stem, encoding)
 
 
 def _matched_files(root: Path, keys: list[str]) -> dict[str, list[Path]]:
@@ -151,5 +165,5 @@ def _is_result(path: Path) -> bool:
             names = [tier.name for tier in read_labels(path).interval_tiers]
     except SegnetError:  # reading it as the transcript says why
         return False
-    ours = earlier_tiers(names)
-    return all(place in ours or tier_kind(name) for place, name in enumerate(names))
+    ours = our_tiers(path, names, by_names=True)
+    return all(name in ours or tier_kind(name) for name in names)

@@ -9,11 +9,12 @@ from segnet.errors import SegnetError
 from segnet.io.files import naming
 from segnet.io.recording import is_audio
 from segnet.io.text import numbered_lines, read_text
-from segnet.io.transcripts import recognisers, tables
+from segnet.io.transcripts import nist, recognisers, tables
+from segnet.io.transcripts.account import Account
 
 SUFFIXES = (".txt", ".csv", ".tsv", ".jsonl", ".json", ".data", ".stm", ".ctm", "")
 
-_AUDIO_COLUMNS = "audio_filepath file_name path audio audio_path wav_filename wav filename file utt_id id"
+_AUDIO_COLUMNS = "audio_filepath audio_file file_name path audio audio_path wav_filename wav filename file utt_id id"
 _NAMED_LINE = re.compile(r'(?:(?:"([^"]+)"|([^|\t]+)(?=[|\t])) *([|\t;,])|([^\s,;]+)([ ,;])) *(.*)')
 _FESTIVAL = re.compile(r'\(\s*(\S+)\s+"(.*)"\s*\)')
 
@@ -25,7 +26,9 @@ def read_list(path: Path, encoding: str | None = None) -> dict[str, Path | str]:
     """
     text = read_text(path, encoding)
     with naming(path):
-        if recordings := tables.nist_recordings(text):
+        layout = nist.layout_of(text, path.suffix)
+        if layout:
+            recordings = nist.recordings(text, layout, Account())
             return {_key(name): path / name for name in recordings if "/" not in name}
         entries: dict[str, str] = {}
         for name, words in _entries(text):
@@ -33,6 +36,13 @@ def read_list(path: Path, encoding: str | None = None) -> dict[str, Path | str]:
             # A recording that is listed in several parts has them in order, each as a line.
             entries[key] = f"{entries[key]}\n{words}" if entries.get(key, words) != words else words
         return dict(entries)
+
+
+def sets_off(path: Path, name: str, encoding: str | None) -> bool:
+    """Say whether a line of a file has `name` as prose would not: before a tab or a bar, as a path, or in Festival's form."""
+    word = re.escape(name)
+    pattern = rf'^\W?(?:\S*[/\\])?{word}(?:"? *[|\t]|\.\w{{3,4}}\b|",|,\S)|^\( *{word} +"|^\S*/{word}\s'
+    return re.search(pattern, read_text(path, encoding), re.MULTILINE | re.IGNORECASE) is not None
 
 
 def _entries(text: str) -> Iterator[tuple[str, str]]:

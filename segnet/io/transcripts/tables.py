@@ -1,4 +1,4 @@
-"""Tables of times and text: with a header or without, as from Whisper, FAVE, Audacity and ELAN; STM and CTM."""
+"""Tables of times and text: with a header or without, as from Whisper, FAVE, Audacity and ELAN."""
 
 import csv
 import io
@@ -6,11 +6,13 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations
+from typing import NamedTuple
 
 from segnet.errors import SegnetError
 from segnet.io.text import numbered_lines
+from segnet.io.transcripts.account import HEADING, OTHER_COLUMN, Account
 from segnet.io.transcripts.cues import TIME, Cue, Speakers, in_seconds, parse_time
-from segnet.io.transcripts.tracks import Track, chosen_cues
+from segnet.io.transcripts.tracks import Track, choose, cues_of
 from segnet.text.markup import CLOCK
 
 DELIMITERS = "\t;|,"
@@ -23,34 +25,61 @@ _COLUMNS = {
     "text": f"{TEXT_COLUMNS} words speech value caption subtitle",
     "speaker": "speaker speaker_name speaker_id speaker_label participant spk talker who name",
     "tier": "tier tier_name",
-    "file": "file filename file_name path audio recording",
+    "file": "file filename file_name path audio audio_file recording",
 }
-_UNIT = re.compile(r"\s*[(\[].*| - .*|[ _]?(?:time|seconds|secs?|ms|msec)$|[ _]s$")
+_UNIT = re.compile(r"(?<!\s)\s*+[(\[].*| - .*|[ _]?(?:time|seconds|secs?|ms|msec)$|[ _]s$")
 _TITLE_LINES = 10
 _FRACTION = rf"(?:{CLOCK}|\d+[.,]\d+)"
 _SPAN = re.compile(
     rf"(?P<before>[^\s\d\[(][^\[(]{{0,40}}?[\s:]\s*)??[\[(]?\s*(?P<start>{_FRACTION}|0)s?(?:\s*(?:-+>?|[–—→,]|to)\s*|\s+)"
     rf"(?P<end>{_FRACTION})s?(?![\w:.,]\d)\s*[\])]?:?\s*(?P<text>.*)"
 )
-_STM = re.compile(r"(\S+)\s+(?:\d{1,2}|[A-Z]|NA)\s+(\S+)\s+(\d+\.?\d*)\s+(\d+\.?\d*)(?:\s+<[^<>\s]*>)?(?:\s+(.*))?")
-_CTM = re.compile(r"(\S+)\s+(\d{1,2}|[A-Z])\s+(\d+\.\d*|0)\s+(\d+\.\d*)\s+(\S+)(?:\s+[\d.]+|\s+NA)?")
-_NOT_SCORED = re.compile("ignore_time_segment_in_scoring|inter_?segment_gap|excluded_region", re.IGNORECASE)
 
 
-def parse(text: str, tiers: Sequence[str] = ()) -> list[Cue] | None:
+_MOST_COLUMNS = 64  # in a table with no header; pairs of them are tried as the start and the end
+
+
+def recognises(text: str) -> bool:
+    return _layout(text) is not None or _spans(text, Account()) is not None
+
+
+def parse(text: str, tiers: Sequence[str], account: Account) -> list[Cue] | None:
     """Return the cues of a table, or None if the text is not one."""
+    layout = _layout(text)
+    if layout is None:
+        return _spans(text, account)
+    account.set_aside(HEADING, layout.title)
+    return _cues(layout, tiers, account)
+
+
+class _Layout(NamedTuple):
+    """A table's `rows`, the place of each of the `columns` that are known, and how many columns it has."""
+
+    title: str
+    rows: list[list[str]]
+    columns: dict[str, int]
+    width: int
+
+
+def _layout(text: str) -> _Layout | None:
+    head = text[:8192].lstrip().split("\n")[:_TITLE_LINES]
     for delimiter in DELIMITERS:
-        for skipped, line in enumerate(text[:8192].lstrip().split("\n")[:_TITLE_LINES]):
-            columns = _header(next(rows_of(line, delimiter), []))
+        for skipped, line in enumerate(head):
+            names = next(rows_of(line, delimiter), [])
+            columns = _header(names)
             if "text" in columns and "start" in columns:
-                body = text.lstrip().split("\n", skipped + 1)[skipped + 1 :]
-                return _cues(list(rows_of("".join(body), delimiter)), columns, tiers)
+                body = "".join(text.lstrip().split("\n", skipped + 1)[skipped + 1 :])
+                return _Layout("\n".join(head[:skipped]), list(rows_of(body, delimiter)), columns, len(names))
     for delimiter in DELIMITERS:
         if delimiter in text[:4096] and _guess_columns(list(rows_of(text[:4096], delimiter))[:20]):
             rows = [row for row in rows_of(text, delimiter) if row[0] != "\\"]  # Audacity's frequency ranges
-            if guessed := _guess_columns(rows):
-                return _cues(rows[_title_rows(rows) :], guessed, tiers)
-    return _spans(text)
+            guessed, first = _guess_columns(rows), _title_rows(rows)
+            if guessed:
+                width = Counter(map(len, rows[first:])).most_common(1)[0][0]
+                if delimiter == "\t":  # text holds no tab, so what follows it is another column
+                    width = max(map(len, rows))
+                return _Layout(" ".join(cell for row in rows[:first] for cell in row), rows[first:], guessed, width)
+    return None
 
 
 def rows_of(text: str, delimiter: str) -> Iterator[list[str]]:
@@ -89,6 +118,8 @@ def _guess_columns(rows: list[list[str]]) -> dict[str, int] | None:
     """Find the columns of a table that has no header. A few faulty rows do not hide it, so that they get reported."""
     rows = [row for row in rows[_title_rows(rows) :] if row[0] != "\\"]
     width = max(Counter(map(len, rows)).most_common(1), default=(0, 0))[0]
+    if width > _MOST_COLUMNS:
+        return None
     cells = [[row[place] if place < len(row) else "" for row in rows] for place in range(width)]
     timed = [place for place in range(width) if sum(map(bool, map(TIME.fullmatch, cells[place]))) > 0.6 * len(rows)]
     worded = [place for place in range(width) if place not in timed and any(cells[place])]
@@ -113,13 +144,16 @@ def _are_names(cells: list[str]) -> bool:
     return max(map(len, cells)) <= 40 and (len(set(cells)) < len(cells) or len(cells) <= 3)
 
 
-def _cues(rows: list[list[str]], columns: dict[str, int], tiers: Sequence[str]) -> list[Cue]:
-    width = Counter(map(len, rows)).most_common(1)[0][0] if rows else 0
+def _cues(layout: _Layout, tiers: Sequence[str], account: Account) -> list[Cue]:
+    columns = layout.columns
+    text_is_last = columns["text"] == max(columns.values()) >= layout.width - 1
     groups, files, speakers = defaultdict(list), set(), Speakers()
-    for cells in rows:
+    for cells in layout.rows:
         row = {role: cells[place] for role, place in columns.items() if place < len(cells)}
-        if columns["text"] == max(columns.values()) >= width - 1:  # the text may hold the delimiter, without quotes
+        if text_is_last:  # it may hold the delimiter, without quotes
             row["text"] = ", ".join(filter(None, cells[columns["text"] :]))
+            cells = cells[: columns["text"]]
+        account.set_aside(OTHER_COLUMN, *(cell for place, cell in enumerate(cells) if place not in columns.values()))
         if not row.get("text"):
             continue
         try:
@@ -142,13 +176,13 @@ def _cues(rows: list[list[str]], columns: dict[str, int], tiers: Sequence[str]) 
         return cues
     scaled = iter(cues)
     tracks = [Track(name, [next(scaled) for _ in group], speaker) for (name, speaker), group in groups.items()]
-    return chosen_cues(tracks, tiers)
+    return cues_of(choose(tracks, tiers), tracks, account)
 
 
-def _spans(text: str) -> list[Cue] | None:
+def _spans(text: str, account: Account) -> list[Cue] | None:
     """Read lines such as `[00:01.000 --> 00:04.000] text`, which Whisper prints, or `1.0 4.0 text`."""
     lines = [line for _, line in numbered_lines(text)]
-    spans = [_SPAN.fullmatch(line) for line in lines]
+    spans = [_SPAN.fullmatch(line) if _SPAN.match(line[:200]) else None for line in lines]
     found = [span for span in spans if span and _is_span(span, len(lines))]
     alone = sum(not span["text"] for span in found)  # then the text is on the next line
     if not found or len(found) + alone <= 0.6 * len(lines):
@@ -160,6 +194,8 @@ def _spans(text: str) -> list[Cue] | None:
             cues.append(Cue(span["text"], parse_time(span["start"]), parse_time(span["end"]), speaker))
         elif cues:
             cues[-1] = Cue(f"{cues[-1].text}\n{line}", cues[-1].start, cues[-1].end, cues[-1].speaker)
+        else:
+            account.set_aside(HEADING, line)
     return cues if any(symbol.isalpha() for cue in cues for symbol in cue.text) else None
 
 
@@ -171,23 +207,3 @@ def _is_span(span: re.Match[str], lines: int) -> bool:
         return True
     is_plain = not span["before"] and (lines > 1 or between.isspace())
     return is_plain or (lines > 2 and len((span["before"] or "").split()) <= 2 and "to" not in between)
-
-
-def nist_recordings(text: str) -> dict[str, list[Cue]]:
-    """Return the cues of each recording in an STM or CTM file, or nothing if the text is neither."""
-    lines = [(number, line) for number, line in numbered_lines(text) if not line.startswith(";;")]
-    layout = next((form for form in (_CTM, _STM) if lines and form.fullmatch(lines[0][1])), None)
-    if layout is None or not re.search(r"\s\d+\.\d+\s", lines[0][1] + " " + lines[-1][1]):
-        return {}
-    matches = [layout.fullmatch(line) for _, line in lines]
-    if sum(map(bool, matches)) <= len(lines) / 2:
-        return {}
-    recordings = defaultdict(list)
-    for (number, _), row in zip(lines, matches, strict=True):
-        if row is None:
-            raise SegnetError(f"line {number} lacks some of the fields that the other lines have; correct it")
-        name, speaker, start, end, words = row.groups()
-        if words and not _NOT_SCORED.search(f"{speaker} {words}"):
-            words = re.sub(r"\{\s*([^{}/]*)/[^{}]*\}|(?<=\w)\(\d\)", lambda found: found[1] or "", words)
-            recordings[name].append(Cue(words, float(start), float(end) + (layout is _CTM) * float(start), speaker))
-    return dict(recordings)

@@ -1,17 +1,15 @@
 """Reading ELAN files. An annotation on a dependent tier gets its times from its parent."""
 
-import re
 import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
-from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from segnet.annotation import Annotation, Interval
 from segnet.errors import SegnetError
 from segnet.io.formats.common import build_annotation, build_tier, parse_number
-from segnet.io.text import decode
+from segnet.io.xml import parse_xml
 
 AUTHOR = "segnet"
 
@@ -40,14 +38,7 @@ def parse(content: bytes, encoding: str | None = None) -> Annotation:
 
 def load(content: bytes, encoding: str | None = None) -> Element:
     """Return the document's root, with its comments."""
-    declared = re.match(rb"<\?xml[^>]*encoding=[\"'](?!(?i:utf))([\w-]+)", content)
-    text = decode(content, encoding or (declared[1].decode() if declared else None), compose=False).lstrip()
-    if "<!ENTITY" in text:
-        raise SegnetError(f"declares XML entities, which ELAN never does; {_REMEDY}")
-    try:
-        root = ElementTree.fromstring(text, ElementTree.XMLParser(target=ElementTree.TreeBuilder(insert_comments=True)))
-    except ElementTree.ParseError as error:
-        raise SegnetError(f"not valid XML ({error}); {_REMEDY}") from error
+    root = parse_xml(content, encoding, _REMEDY, comments=True)
     if root.tag != "ANNOTATION_DOCUMENT" or (header := root.find("HEADER")) is None:
         raise SegnetError(f"not an ELAN file; {_REMEDY}")
     if (unit := header.get("TIME_UNITS", "milliseconds")).lower() != "milliseconds":
