@@ -23,14 +23,18 @@ max_speech: null  # split speech that lasts longer than this many seconds, at it
 
 transcripts: null  # text, subtitles, TextGrid or ELAN files to align: a file, a folder, or one list for the corpus
 transcript_tier: null  # the tier or [tiers] of a TextGrid or ELAN file that hold the text
+transcript_format: null  # the transcripts' form, so that nothing is guessed; text takes every word as speech
+asr: null  # a Whisper model on Hugging Face or in a folder, to recognise the words that are then aligned
 dictionary: null  # a pronouncing dictionary in CMUdict's or MFA's format; English needs none
 language: null  # the language in which to guess the pronunciation of unknown words
 spelling: null  # for a language with no dictionary or rules: letters, or a file that maps graphemes to IPA
 stress: false  # keep the stress digits of English vowels, as in AH0
 mark_doubts: false  # add a tier with the places to check
 line_length: 42  # the most characters in a line of subtitles
+dependent_tiers: false  # in an ELAN file, make our tiers children of the transcript's
 alignments: null  # a folder of timed phone labels to refine, matched likewise
-tier: null  # the only tier to write; with alignments=, the tier that holds their phones
+labels: null  # your label files, which come back with the new tiers; weights may search within one of their tiers
+tier: null  # the only tier to write, or several in order, as [words,phones]; with alignments=, that of their phones
 inventory: auto  # the phone set: auto, timit, arpabet, ipa, pinyin, russian or a file
 encoding: null  # of text files in a legacy code page, such as cp1251
 

@@ -65,9 +65,14 @@ def _is_one_piece(evidence: Evidence, slots: Sequence[Slot]) -> bool:
     is_short = duration < SETTINGS.one_piece
     if may_skip and is_short and phones > len(evidence):
         raise too_many_phones(phones, duration)
-    is_plain = len(slots) < SETTINGS.one_piece_tokens and not any(slot.is_timed for slot in slots)
+    is_plain = len(slots) < SETTINGS.one_piece_tokens and not any(map(_may_drift, slots))
     is_too_dense = not may_skip and 1.5 * phones * COARSE_STEP > duration  # for coarse frames
     return (is_short and is_plain) or duration < 1.0 or is_too_dense
+
+
+def _may_drift(slot: Slot) -> bool:
+    """The times of a text may be those of another cut of the recording. Those of an alignment are its own."""
+    return slot.is_timed and slot.optional
 
 
 def _coarse_search(coarse: Evidence, slots: Sequence[Slot]) -> tuple[Path, Background, Sequence[Slot]]:
@@ -78,7 +83,7 @@ def _coarse_search(coarse: Evidence, slots: Sequence[Slot]) -> tuple[Path, Backg
     coarse = calibrated(coarse, background, None)
     path = search(coarse, slots)
 
-    moved = without_drift(coarse, background, slots) if all(slot.is_timed for slot in slots) else []
+    moved = without_drift(coarse, background, slots) if all(map(_may_drift, slots)) else []
     if moved:
         other = search(coarse, moved)
         improvement = lead(other, background).sum() - lead(path, background).sum()

@@ -1,7 +1,8 @@
 """Forced alignment: from any model's scores and a transcript to words, syllables and phones."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from segnet.align.confidence import discount, weak_places
@@ -14,8 +15,9 @@ from segnet.align.settings import SETTINGS
 from segnet.align.slots import all_slots, line_slots, speakers_of
 from segnet.align.sounds import find_sounds
 from segnet.align.tiers import Said, build_tiers
-from segnet.annotation import Annotation, Seconds, Tier
+from segnet.annotation import Annotation, Interval, Seconds, Tier
 from segnet.phonetics import Inventory, Transcript, Word
+from segnet.phonetics.transcript import Line, Token
 
 
 def force_align(evidence: Evidence, transcript: Transcript, duration: Seconds | None = None) -> Annotation:
@@ -72,7 +74,7 @@ def _align_speaker(
 ) -> _Voice:
     """Align the lines with these `numbers`."""
     lines = transcript.lines
-    slots = line_slots(lines, numbers) if lines else all_slots(transcript)
+    slots = line_slots(transcript, numbers) if lines else all_slots(transcript)
     placed = place(evidence, slots, duration)
     sounds = []
     if evidence.level is not None:
@@ -85,10 +87,20 @@ def _align_speaker(
 
 
 def realign(align: Callable[[Transcript], Annotation], phones: Tier, inventory: Inventory) -> Annotation:
-    """Align the labels of `phones` afresh, and return that tier alone. `spn` is aligned as an unknown word."""
-    words = (Word(label, () if label == UNKNOWN else ((label,),)) for label in phones.labels)
-    aligned = align(Transcript(tuple(words), inventory, has_words=False))
+    """Align the labels of `phones` afresh, near their times, and return that tier alone. `spn` is an unknown word."""
+    lines = []
+    for run in _runs(phones):
+        words = (Word(phone.label, () if phone.label == UNKNOWN else ((phone.label,),)) for phone in run)
+        tokens = tuple(Token("", ((word,),)) for word in words)
+        lines.append(Line("", tokens, run[0].start - SETTINGS.turn_gap, run[-1].end + SETTINGS.turn_gap))
+    aligned = align(replace(Transcript.from_lines(lines, inventory), has_words=False))
     return replace(aligned, tiers=(aligned["phones"],))
+
+
+def _runs(phones: Tier) -> Iterator[Sequence[Interval]]:
+    """Split the phones at their long pauses."""
+    starts = [n for n, phone in enumerate(phones) if not n or phone.start - phones[n - 1].end > SETTINGS.turn_gap]
+    return (phones[first:stop] for first, stop in pairwise([*starts, len(phones)]))
 
 
 def find_path(evidence: Evidence, transcript: Transcript) -> Path:

@@ -64,15 +64,14 @@ def speakers_of(lines: Sequence[Line]) -> dict[str | None, list[int]]:
     for number, line in enumerate(lines):
         speakers.setdefault(line.speaker or None, []).append(number)
     named = [name for name in speakers if name is not None]
-    is_shared_out = any(not line.tokens and line.text for line in lines) and len(speakers) > 1
-    are_apart = (len(named) > 1 or is_shared_out) and any(map(is_timed, lines))
+    are_apart = (len(named) > 1 or any(line.elsewhere for line in lines)) and any(map(is_timed, lines))
     return speakers if are_apart else {None: list(range(len(lines)))}
 
 
 def all_slots(transcript: Transcript) -> list[Slot]:
     """Return the whole transcript as one series. Only tokens that were read from text are optional."""
     if transcript.lines:
-        return line_slots(transcript.lines, range(len(transcript.lines)))
+        return line_slots(transcript, range(len(transcript.lines)))
     last = len(transcript.words) - 1
     return [
         Slot(Token(word.text, ((word,),)), 0, index, Gap(index == 0), Gap(index == last))
@@ -80,8 +79,9 @@ def all_slots(transcript: Transcript) -> list[Slot]:
     ]
 
 
-def line_slots(lines: Sequence[Line], numbers: Sequence[int]) -> list[Slot]:
+def line_slots(transcript: Transcript, numbers: Sequence[int]) -> list[Slot]:
     """Return the slots of the lines with these `numbers`. The other lines are taken as other speakers'."""
+    lines, are_optional = transcript.lines, transcript.has_words
     others = _Turns([lines[number] for number in sorted(set(range(len(lines))).difference(numbers))])
     slots: list[Slot] = []
     gap, near = Gap.SENTENCE, SETTINGS.turn_gap
@@ -98,7 +98,7 @@ def line_slots(lines: Sequence[Line], numbers: Sequence[int]) -> list[Slot]:
         gap = widen(Gap.OPEN if others.during(start - near, start + near) else Gap.SENTENCE)
         for index, token in enumerate(line.tokens):
             if token.readings:
-                slots.append(Slot(token, number, index, gap, Gap.WORD, start, end, True, overlapped))
+                slots.append(Slot(token, number, index, gap, Gap.WORD, start, end, are_optional, overlapped))
                 gap = Gap.WORD
             if (token.sound and not token.readings) or overlapped:
                 gap = widen(Gap.OPEN)

@@ -36,7 +36,7 @@ def build_tiers(
     known = phones.with_intervals(phone for phone in phones if phone.label != UNKNOWN)
     syllables = Tier.of("syllables", syllabify(known, transcript.inventory, words=words), speaker)
     tiers = [syllables, phones] if words is None else [words, syllables, phones]
-    if transcript.lines:
+    if transcript.lines and transcript.has_words:
         written = sorted([*_tokens(said), *sounds], key=lambda each: each[:2])
         tiers.append(Tier.of("text", (each.interval for each in written), speaker))
         tiers.append(Tier.of("utterances", _lines(written, transcript.lines), speaker))

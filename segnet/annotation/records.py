@@ -192,6 +192,7 @@ class Annotation:
     An aligner also sets `confidence`, from 0 to 1, that the transcript is this recording's; `doubt`, a sentence that
     says why the file needs checking, if it does; `unknown_words`, those that were in no dictionary; `unsaid_words`,
     those that were written but not heard; and `to_check`, the stretches that are in doubt, each labelled with why.
+    `set_aside` has the text that was taken for markup or the like, each piece after the reason.
     """
 
     tiers: tuple[Tier | PointTier, ...]
@@ -201,6 +202,7 @@ class Annotation:
     unknown_words: tuple[str, ...] = ()
     unsaid_words: tuple[str, ...] = ()
     to_check: tuple[Interval, ...] = ()
+    set_aside: tuple[tuple[str, str], ...] = field(default=(), compare=False, repr=False)
 
     @property
     def interval_tiers(self) -> list[Tier]:

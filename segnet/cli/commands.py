@@ -20,6 +20,7 @@ COMMANDS = {
 # Keys, by their last part, whose value is a path or a name. It is taken as typed, whatever Hydra would make of it.
 TEXT_KEYS = {
     "alignments",
+    "asr",
     "audio",
     "cache",
     "dictionary",
@@ -44,7 +45,9 @@ TEXT_KEYS = {
     "transcripts",
     "uem",
     "weights",
+    "within",
+    "within_labels",
 }
 
 # Text keys that also take several values, as [first,second].
-LIST_KEYS = {"transcript_tier", "model.teacher", "hypothesis"}
+LIST_KEYS = {"tier", "within_labels", "transcript_tier", "model.teacher", "hypothesis"}

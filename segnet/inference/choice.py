@@ -50,6 +50,14 @@ def describe_method(choice: Choice) -> dict[str, Any]:
     return with_files(settings)
 
 
+def stored_method(described: Mapping[str, Any]) -> dict[str, str]:
+    """Return the key that chooses the same weights again, in any working folder."""
+    weights = described.get("weights")
+    if not isinstance(weights, Path):
+        return {}
+    return {"weights": weights.stem if weights.parent == find_weights("open").parent else str(weights.resolve())}
+
+
 def with_files(keys: Mapping[str, Any]) -> dict[str, Any]:
     """Make a `Path` of each key that names a file, so that `io.fingerprint` counts the file's content."""
     return {

@@ -33,6 +33,8 @@ class Method(nn.Module):
     """The names of the tiers that it writes."""
     decoder_keys: tuple[str, ...] = ()
     """The config keys that `forward` does not depend on. A sweep over them reuses the curves."""
+    lists_doubts: bool = False
+    """Whether `decode` gives the places to check."""
     reads_level: bool = False
     """Whether `align` can use one more curve, `level`: each frame's level in decibels."""
     refines_unknown_speech: bool = False
@@ -51,6 +53,10 @@ class Method(nn.Module):
     def decode(self, curves: Curves, duration: Seconds) -> Annotation:
         """Find the tiers with no transcript."""
         raise NotImplementedError
+
+    def decode_within(self, curves: Curves, duration: Seconds, labels: Annotation) -> Annotation:
+        """Do as `decode`, for a recording that has the user's `labels`. A method may search within one of their tiers."""
+        return self.decode(curves, duration)
 
     def align(self, curves: Curves, duration: Seconds, transcript: Transcript) -> Annotation:
         """Place a transcript's words and phones."""

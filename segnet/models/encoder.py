@@ -8,7 +8,8 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from segnet.dsp.frames import frame_count, length_mask
-from segnet.errors import SegnetError, require
+from segnet.errors import SegnetError
+from segnet.models.hub import load_model
 from segnet.models.pretrained import HOP, Wav2Vec2Layers, WhisperLayers
 
 WINDOW, MARGIN = 400, 50
@@ -20,12 +21,13 @@ CPU_SAMPLES, GPU_SAMPLES = 160_000, 2_560_000
 class FrozenEncoder(nn.Module):
     """The hidden `layers` of wav2vec 2.0, HuBERT, WavLM or Whisper's encoder, side by side.
 
-    `name` is a Hugging Face name or a folder. Layers after the last one that is used are never run.
+    `name` is a Hugging Face name or a folder. Layers after the last one that is used are never run. `revision`
+    is the commit to load. After loading, it is the one that was found, so that weights can name it.
     """
 
-    def __init__(self, name: str, layers: Sequence[int]) -> None:
+    def __init__(self, name: str, layers: Sequence[int], revision: str | None = None) -> None:
         super().__init__()
-        model = _load(name)
+        model = load_model("AutoModel", name, "wav2vec2", revision, unused=("masked_spec_embed", "decoder."))
         config = model.config
         if config.model_type != "whisper" and getattr(config, "inputs_to_logits_ratio", None) != HOP:
             raise SegnetError(f"{name}: not a speech encoder with 20 ms frames; name one like wav2vec 2.0 or Whisper")
@@ -34,12 +36,13 @@ class FrozenEncoder(nn.Module):
         model.encoder.layers = model.encoder.layers[: max(1, *layers)]
         self.hidden = WhisperLayers(model) if config.model_type == "whisper" else Wav2Vec2Layers(model)
         self.name, self.layers, self.size = name, list(layers), len(layers) * config.hidden_size
+        self.revision = revision or getattr(config, "_commit_hash", None)
         self.requires_grad_(False).eval()
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Cross to another process by name. The model cannot be pickled, and is already in Hugging Face's cache."""
         weight = next(self.parameters())
-        return _reload, (self.name, self.layers, weight.device, weight.dtype)
+        return _reload, (self.name, self.layers, self.revision, weight.device, weight.dtype)
 
     def train(self, mode: bool = True) -> "FrozenEncoder":
         """Stay in evaluation mode, whatever the module around it does."""
@@ -77,18 +80,7 @@ class FrozenEncoder(nn.Module):
         return functional.pad(chosen.to(windows.dtype), (0, 0, 0, frames - chosen.shape[1]))
 
 
-def _load(name: str) -> Any:
-    transformers = require("transformers", "wav2vec2")
-    transformers.logging.set_verbosity_error()
-    transformers.logging.disable_progress_bar()
-    try:
-        return transformers.AutoModel.from_pretrained(name, trust_remote_code=False)
-    except (OSError, ValueError) as error:
-        cause = str(error).splitlines()[0]
-        raise SegnetError(
-            f"{name}: the encoder could not be loaded ({cause}); check its name and the network"
-        ) from error
-
-
-def _reload(name: str, layers: list[int], device: torch.device, dtype: torch.dtype) -> FrozenEncoder:
-    return FrozenEncoder(name, layers).to(device, dtype)
+def _reload(
+    name: str, layers: list[int], revision: str | None, device: torch.device, dtype: torch.dtype
+) -> FrozenEncoder:
+    return FrozenEncoder(name, layers, revision).to(device, dtype)

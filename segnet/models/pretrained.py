@@ -25,6 +25,9 @@ class Wav2Vec2Layers(nn.Module):
         super().__init__()
         self.convolutions, self.model = model.feature_extractor.conv_layers, model
         model.feature_extractor = nn.Identity()
+        if getattr(model.config, "do_stable_layer_norm", False):
+            # This norm follows the model's own last layer. Some versions of transformers apply it to ours too.
+            model.encoder.layer_norm = nn.Identity()
 
     def forward(self, waveforms: Tensor, lengths: Tensor) -> Sequence[Tensor]:
         centred, lengths = functional.pad(waveforms, (FIELD // 2, FIELD // 2)), lengths + FIELD

@@ -49,7 +49,8 @@ class Token:
 class Line:
     """A line of text, a subtitle or an interval of a tier. `start` and `end` are as given, and may be a little off.
 
-    `cue` is the number of the subtitle or interval in its file, which may hold the lines of several speakers.
+    `cue` is the number of the subtitle or interval in its file, which may hold the lines of several speakers. A line
+    that is said `elsewhere`, on another channel, has no tokens here.
     """
 
     text: str
@@ -58,6 +59,7 @@ class Line:
     end: Seconds | None = None
     speaker: str | None = None
     cue: int = field(default=0, compare=False, repr=False)
+    elsewhere: bool = field(default=False, repr=False)
 
 
 @dataclass(frozen=True, slots=True)

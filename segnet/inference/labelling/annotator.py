@@ -5,21 +5,29 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from itertools import groupby
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
 from segnet.annotation import Annotation, Seconds
 from segnet.errors import SegnetError
-from segnet.inference.labelling.alignments import Alignment
 from segnet.inference.labelling.batches import Batcher
 from segnet.inference.labelling.chunks import Chunk, Chunking, CurveJoiner
 from segnet.inference.labelling.splice import Splicer
-from segnet.methods.base import Curves
+from segnet.methods.base import Curves, Method
 from segnet.phonetics import Transcript
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+
+
+class Labels(Protocol):
+    """Timed labels that guide a method."""
+
+    def refine(self, method: Method, curves: Curves, duration: Seconds) -> Annotation: ...
+
+
+Guide = Transcript | Labels
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +37,7 @@ class Job:
     name: str
     blocks: Iterable[np.ndarray]
     rough_duration: Seconds
-    guide: Transcript | Alignment | None = None
+    guide: Guide | None = None
 
 
 @dataclass(frozen=True, slots=True)

@@ -24,9 +24,11 @@ def named_channels(names: Mapping[str, int], lines: Sequence[Line]) -> dict[str 
 
 def only_for(transcript: Transcript, speakers: set[str | None]) -> Transcript:
     """Keep the words of some speakers. The others' turns stay, without words, as the times to expect crosstalk."""
-    lines = [line if line.speaker in speakers else replace(line, tokens=()) for line in transcript.lines]
+    lines = [
+        line if line.speaker in speakers else replace(line, tokens=(), elsewhere=True) for line in transcript.lines
+    ]
     words = Transcript.from_lines(lines, transcript.inventory).words
-    return replace(transcript, words=words, lines=tuple(lines))
+    return replace(transcript, words=words, lines=tuple(lines), set_aside=())
 
 
 def join_speakers(parts: Sequence[tuple[set[str | None], Annotation]], transcript: Transcript) -> Annotation:
@@ -44,6 +46,7 @@ def join_speakers(parts: Sequence[tuple[set[str | None], Annotation]], transcrip
         worst,
         tiers=tuple(tiers),
         unsaid_words=tuple(word for _, each in parts for word in each.unsaid_words),
+        set_aside=(*transcript.set_aside, *(piece for _, each in parts for piece in each.set_aside)),
         to_check=tuple(sorted((place for _, each in parts for place in each.to_check), key=lambda place: place.start)),
     )
 
@@ -82,4 +85,4 @@ def _without(annotation: Annotation, foreign: np.ndarray) -> Iterable[Tier | Poi
                 tier, points=tuple(p for p in tier.points if not foreign[frames(Interval(p.time, p.time, ""))][0])
             )
         else:
-            yield Tier(tier.name, (part for interval in tier for part in own_parts(interval)))
+            yield tier.with_intervals(part for interval in tier for part in own_parts(interval))

@@ -19,7 +19,7 @@ NOTICES = re.compile(r"readme|licen[cs]e|copying|notes?|credits|metadata|prompts
 
 @dataclass(frozen=True)
 class Guides:
-    """The files under `source`, or the texts of a manifest, by key. `kind` is "transcript" or "alignment"."""
+    """The files under `source`, or the texts of a manifest, by key. `kind` is "transcript", or one of labels."""
 
     source: Path
     kind: str
@@ -32,7 +32,7 @@ class Guides:
         if not source.exists():
             raise SegnetError(f"{source}: no such file or folder; check the path")
         found: Mapping[str, Path | str]
-        if kind == "alignment":
+        if kind != "transcript":
             found = io.find_labels(source, "phones", keys)
         elif is_kaldi(source) or _is_lhotse_manifest(source):
             found = match_keys(read_manifest(source, encoding).texts, keys)

@@ -13,8 +13,7 @@ from segnet import io
 from segnet.annotation import Annotation, Seconds
 from segnet.errors import SegnetError
 from segnet.inference.labelling import channels
-from segnet.inference.labelling.alignments import Alignment
-from segnet.inference.labelling.annotator import Annotator, Job
+from segnet.inference.labelling.annotator import Annotator, Guide, Job
 from segnet.io.files import naming
 from segnet.io.levels import RATE, find_channels, levels_of
 from segnet.io.transcripts.results import with_speakers
@@ -83,10 +82,10 @@ class ChannelChoice:
             whole_number("speaker_channels", number, least=0)
         return cls(channel, {str(name): number for name, number in speakers.items()} if speakers else None)
 
-    def plan(self, source: AudioSource, guide: Transcript | Alignment | None, sample_rate: int) -> Plan:
+    def plan(self, source: AudioSource, guide: Guide | None, sample_rate: int) -> Plan:
         """Say which channels to label, and with which part of the guide."""
 
-        def job(channel: int | None, part: Transcript | Alignment | None, among: int = 1) -> Job:
+        def job(channel: int | None, part: Guide | None, among: int = 1) -> Job:
             return Job(source.name, source.blocks(sample_rate, channel), source.rough_duration / among, part)
 
         if guide is None and self.channel == "each":

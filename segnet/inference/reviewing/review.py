@@ -6,7 +6,7 @@ A note is kept for each file, so that the lists are whole however many runs and 
 import hashlib
 import json
 import os
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -15,17 +15,22 @@ from typing import BinaryIO
 from segnet import io
 from segnet.annotation import Annotation, Interval, Seconds, Tier
 from segnet.annotation.names import TO_CHECK_TIER
+from segnet.phonetics import Transcript
 
 TO_CHECK = "to_check.csv"
 UNKNOWN_WORDS = "unknown_words.csv"
 UNSAID_WORDS = "unsaid_words.csv"
+SET_ASIDE = "set_aside.csv"
 _VERSION = 1
 _MOST_PLACES = 10  # of one file, in the list
 
 
 @dataclass(frozen=True)
 class Note:
-    """How sure the aligner was of a file, and where it was least so. `source` gave the pronunciations."""
+    """How sure the aligner was of a file, and where it was least so. `source` gave the pronunciations.
+
+    `form` is the one in which the transcript was read, and `set_aside` has its other text under each reason.
+    """
 
     key: str
     made_from: str
@@ -37,9 +42,11 @@ class Note:
     unsaid_words: list[str] = field(default_factory=list)
     places: str = ""
     source: str = ""
+    form: str = ""
+    set_aside: dict[str, str] = field(default_factory=dict)
 
 
-def save_note(out: Path, key: str, made_from: str, annotation: Annotation, source: str = "") -> None:
+def save_note(out: Path, key: str, made_from: str, annotation: Annotation, transcript: Transcript | None) -> None:
     """Keep what the lists need to know of one result."""
     words = annotation.of_kind("words")
     choices = ([word for tier in words for word in tier], *annotation.interval_tiers)
@@ -50,7 +57,12 @@ def save_note(out: Path, key: str, made_from: str, annotation: Annotation, sourc
     worst = sorted(annotation.to_check, key=_weight, reverse=True)[:_MOST_PLACES]
     places = "; ".join(f"{place.start:.2f}-{place.end:.2f} s: {place.label}" for place in worst)
     unknown, unsaid = list(annotation.unknown_words), list(annotation.unsaid_words)
-    note = Note(key, made_from, confidence, annotation.doubt, label, time, unknown, unsaid, places, source)
+    source, form = (transcript.source, transcript.form) if transcript else ("", "")
+    pieces = defaultdict(list)
+    for reason, text in annotation.set_aside:
+        pieces[reason].append(text)
+    aside = {reason: " | ".join(texts) for reason, texts in pieces.items()}
+    note = Note(key, made_from, confidence, annotation.doubt, label, time, unknown, unsaid, places, source, form, aside)
     with io.atomic_write(_note_path(out, key)) as file:
         file.write(json.dumps({"version": _VERSION, "note": asdict(note)}).encode())
 
@@ -61,7 +73,8 @@ def with_doubts(annotation: Annotation) -> Annotation:
     for place in sorted(annotation.to_check, key=lambda place: place.start):
         if places and place.start < places[-1].end:
             reasons = dict.fromkeys([*places[-1].label.split("; "), place.label])
-            places[-1] = Interval(places[-1].start, max(places[-1].end, place.end), "; ".join(reasons))
+            confidence = min(places[-1].confidence or 0.0, place.confidence or 0.0)
+            places[-1] = Interval(places[-1].start, max(places[-1].end, place.end), "; ".join(reasons), confidence)
         else:
             places.append(place)
     return replace(annotation, tiers=(*annotation.tiers, Tier(TO_CHECK_TIER, places)))
@@ -95,7 +108,15 @@ def write_lists(out: Path, keys: Sequence[str], outputs: io.Outputs, of_words: b
             if unsaid or (out / UNSAID_WORDS).exists():
                 with outputs.write(out / UNSAID_WORDS) as words:
                     _write_rows(words, [("file", "count", "words"), *unsaid])
+            aside = [(note.key, why, word_count(text), text) for note in notes for why, text in note.set_aside.items()]
+            if aside or (out / SET_ASIDE).exists():
+                with outputs.write(out / SET_ASIDE) as words:
+                    _write_rows(words, [("file", "reason", "count", "text"), *aside])
     return notes
+
+
+def word_count(text: str) -> int:
+    return sum(any(map(str.isalnum, word)) for word in text.split())
 
 
 def _unknown_words(notes: list[Note]) -> list[tuple[str, int, str]]:

@@ -158,4 +158,4 @@ def distinctly_named(tiers: Iterable[Tier | PointTier]) -> Iterator[Tier | Point
             number += 1
             name = f"{tier.name or UNNAMED} {number}"
         taken.add(name)
-        yield Tier(name, tier) if isinstance(tier, Tier) else PointTier(name, tier.points)
+        yield tier if name == tier.name else tier.renamed(name)

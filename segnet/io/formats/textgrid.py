@@ -9,7 +9,6 @@ from dataclasses import replace
 from typing import TypeAlias
 
 from segnet.annotation import Annotation, Interval, Point, PointTier, Seconds, Tier
-from segnet.annotation.names import earlier_tiers, free_names
 from segnet.errors import SegnetError
 from segnet.io.files import warn
 from segnet.io.formats.common import (
@@ -47,25 +46,23 @@ def parse(content: bytes, encoding: str | None, context: Context) -> Annotation:
 
 
 def extend(
-    content: bytes, encoding: str | None, annotation: Annotation, context: Context, keep: Collection[str]
+    content: bytes, encoding: str | None, annotation: Annotation, context: Context, replaced: Collection[str]
 ) -> Iterator[str]:
-    """Yield a TextGrid with the annotation's tiers added. They replace those of an earlier run, except `keep`.
+    """Yield a TextGrid with the annotation's tiers added. They have names that are free once `replaced` are gone.
 
     Every other tier keeps its exact labels and all its boundaries, also those between two empty intervals.
     """
     with warnings.catch_warnings(action="ignore"):  # given once already, when the file was read
         start, end, drafts = _read(content, encoding, context)
-    replaced = earlier_tiers([_tidy(draft.name) for draft in drafts], keep)
-    drafts = [draft for place, draft in enumerate(drafts) if place not in replaced]
+    drafts = [draft for draft in drafts if _tidy(draft.name) not in replaced]
     first, last = time_range(replace(annotation, duration=0.0))
     earliest = min((tier[0].start for tier in annotation.interval_tiers if tier), default=start)
     start, end = min(start, first) if earliest < start else start, max(end, last)
     yield _header(start, end, len(drafts) + len(annotation.tiers))
     for number, draft in enumerate(drafts, 1):
         yield from draft.render(number)
-    names = free_names([tier.name for tier in annotation.tiers], [_tidy(draft.name) for draft in drafts])
-    for number, (tier, name) in enumerate(zip(annotation.tiers, names, strict=True), len(drafts) + 1):
-        yield from _render_tier(number, name, tier, start, end)
+    for number, tier in enumerate(annotation.tiers, len(drafts) + 1):
+        yield from _render_tier(number, tier.name, tier, start, end)
 
 
 def _read(content: bytes, encoding: str | None, context: Context) -> _Grid:

@@ -1,7 +1,7 @@
 """The forms of transcripts. A file's form is the one that is named, or that its suffix or else its content shows."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -17,7 +17,7 @@ from segnet.io.text import decode
 from segnet.io.transcripts import captions, chat, docx, nist, prose, recognisers, tables, transcriber, ttml
 from segnet.io.transcripts.account import Account
 from segnet.io.transcripts.cues import Cue, Speakers, in_order, with_usable_times, words_joined
-from segnet.io.transcripts.tracks import Track, choose, cues_of, tracks_of
+from segnet.io.transcripts.tracks import Track, choose, cues_of, speakers_of, tracks_of
 from segnet.io.written import our_tiers
 
 PROSE_SUFFIXES = (".txt", ".lab")
@@ -32,12 +32,16 @@ _OFFICE = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 @dataclass(frozen=True, slots=True)
 class Document:
-    """A transcript file's cues, in order. In a file of tiers, `tiers` names those that the cues came from."""
+    """A transcript file's cues, in order. In a file of tiers, `tiers` names those that the cues came from.
+
+    In an ELAN file, `parents` has for each speaker the tier that gives the cues their times.
+    """
 
     cues: Sequence[Cue]
     form: str = "prose"
     tiers: tuple[str, ...] = ()
     set_aside: Sequence[tuple[str, str]] = ()
+    parents: Mapping[str | None, str] = field(default_factory=dict)
 
 
 @dataclass
@@ -49,7 +53,7 @@ class _Source:
     content: bytes
     encoding: str | None
     wanted_tiers: Sequence[str]
-    used_tiers: tuple[str, ...] = ()
+    used_tracks: Sequence[Track] = ()
     account: Account = field(default_factory=Account)
 
     @cached_property
@@ -70,7 +74,7 @@ class _Source:
     def from_tracks(self, tracks: Sequence[Track]) -> list[Cue]:
         ours = our_tiers(self.file, [track.name for track in tracks], by_names=True)
         chosen = choose(tracks, self.wanted_tiers, ours)
-        self.used_tiers = tuple(track.name for track in chosen)
+        self.used_tracks = chosen
         return cues_of(chosen, [track for track in tracks if track.name not in ours], self.account)
 
 
@@ -190,8 +194,13 @@ def read_document(
         if form not in ("textgrid", "elan"):
             cues = [replace(cue, speaker=speakers.spelling(cue.speaker)) for cue in cues]
         cues = in_order(with_usable_times(cues, file))
-        used_tiers = source.used_tiers if form in ("textgrid", "elan") else ()
-        return Document(cues if form in SUBTITLES else words_joined(cues), form, used_tiers, source.account)
+        lines = cues if form in SUBTITLES else words_joined(cues)
+        tracks = source.used_tracks if form in ("textgrid", "elan") else ()
+        roots: dict[str | None, str] = {
+            name: track.root or track.name for name, track in zip(speakers_of(tracks), tracks, strict=True)
+        }
+        parents = roots if form == "elan" and len(lines) == len(cues) else {}
+        return Document(lines, form, tuple(track.name for track in tracks), source.account, parents)
 
 
 def _shown_form(source: _Source) -> str:

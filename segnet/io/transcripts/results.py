@@ -1,39 +1,16 @@
-"""Writing an alignment so that the user gets back what the transcript's file had."""
+"""Adding to an alignment what its transcript knows: who spoke, and within which of the user's utterances."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
-from segnet.annotation import Annotation, Interval, Tier
-from segnet.annotation.names import SPEAKERS_TIER, earlier_tiers, free_names
-from segnet.io.files import read_bytes
-from segnet.io.formats import elan, subtitles, textgrid
-from segnet.io.formats.common import Context
-from segnet.io.labels import read_labels
-from segnet.io.limits import MAX_TEXT_BYTES
-from segnet.io.transcripts.forms import Document
-from segnet.io.transcripts.retiming import matched_lines, retimed
-from segnet.phonetics.transcript import Transcript
+import numpy as np
 
+from segnet.annotation import Annotation, Interval, Seconds, Tier
+from segnet.annotation.names import SPEAKERS_TIER
+from segnet.phonetics.transcript import Line, Transcript
 
-def extended_file(
-    source: Path, document: Document, encoding: str | None, annotation: Annotation, context: Context
-) -> Iterator[str]:
-    """Yield the user's TextGrid or ELAN file, with the tiers of `annotation` after its own."""
-    content = read_bytes(source, MAX_TEXT_BYTES)
-    if document.form == "elan":
-        return elan.extend(source, content, encoding, annotation, context, document.tiers)
-    return textgrid.extend(content, encoding, annotation, context, document.tiers)
-
-
-def with_their_tiers(source: Path, document: Document, encoding: str | None, annotation: Annotation) -> Annotation:
-    """Put the tiers of the user's TextGrid or ELAN file before ours, for writing in another format."""
-    theirs = read_labels(source, encoding=encoding).tiers
-    replaced = earlier_tiers([tier.name for tier in theirs], document.tiers)
-    kept = [tier for place, tier in enumerate(theirs) if place not in replaced]
-    names = free_names([tier.name for tier in annotation.tiers], [tier.name for tier in kept])
-    ours = [replace(tier, name=name) for tier, name in zip(annotation.tiers, names, strict=True)]
-    return replace(annotation, tiers=(*kept, *ours))
+_LEAST_PHONE: Seconds = 0.01
 
 
 def with_speakers(annotation: Annotation, transcript: Transcript) -> Annotation:
@@ -41,15 +18,47 @@ def with_speakers(annotation: Annotation, transcript: Transcript) -> Annotation:
     lines = transcript.lines
     if "utterances" not in annotation or any(line.start is not None for line in lines):
         return annotation
-    if len({line.speaker for line in lines} - {None}) < 2:
+    heard = [(utterance, lines[utterance.line or 0]) for utterance in annotation["utterances"]]
+    said_aloud = {line.speaker for utterance, line in heard if utterance.label != line.text}  # so no name after all
+    names = {line.speaker for line in lines} - said_aloud - {None}
+    if len(names) < 2:
         return annotation
-    heard = matched_lines([line.text for line in lines], annotation["utterances"])
-    turns = (Interval(each.start, each.end, lines[index].speaker or "") for index, each in heard)
+    turns = (Interval(each.start, each.end, line.speaker or "") for each, line in heard if line.speaker in names)
     return annotation.with_tier(Tier(SPEAKERS_TIER, turns))
 
 
-def subtitle_file(document: Document | None, annotation: Annotation, format: str, line_length: int) -> Iterator[str]:
-    """Yield SRT or WebVTT: the user's subtitles with new times, or else subtitles made from the text."""
-    if document is not None and document.form == "subtitles":
-        return subtitles.render(retimed(document.cues, annotation, line_length), format)
-    return subtitles.render(subtitles.compose(annotation, line_length), format)
+def within_lines(annotation: Annotation, transcript: Transcript) -> Annotation:
+    """Squeeze the words that lie outside their line's times into them. The rest of the line stays where it is."""
+    knots: dict[str | None, list[tuple[Seconds, Seconds, int]]] = {}
+    warps = {}
+    for words, phones in zip(annotation.of_kind("text"), annotation.of_kind("phones"), strict=True):
+        by_line = defaultdict(list)
+        for token in words:
+            by_line[token.line or 0].append(token)
+        edges = np.array(phones.edges)
+        knots[words.speaker] = [(tokens[0].start, tokens[-1].end, line) for line, tokens in by_line.items()]
+        for start, end, line in knots[words.speaker]:
+            inner = edges[np.searchsorted(edges, start, "right") : np.searchsorted(edges, end, "left")]
+            warps[line] = _warp([start, *inner.tolist(), end], transcript.lines[line])
+
+    def squeezed(tier: Tier) -> Tier:
+        spans = knots[tier.speaker]
+        starts = [start for start, _, _ in spans]
+        moved = []
+        for interval in tier:
+            _, _, line = spans[int(np.searchsorted(starts, interval.start, "right")) - 1]
+            start, end = np.interp((interval.start, interval.end), *warps[line]).tolist()
+            moved.append(replace(interval, start=start, end=end))
+        return tier.with_intervals(moved)
+
+    kinds = ("words", "syllables", "phones", "text", "utterances")
+    tiers = (squeezed(tier) if isinstance(tier, Tier) and tier.kind in kinds else tier for tier in annotation.tiers)
+    return replace(annotation, tiers=tuple(tiers))
+
+
+def _warp(edges: Sequence[Seconds], line: Line) -> tuple[Sequence[Seconds], Sequence[Seconds]]:
+    """Return the edges of a line's phones, and where they go if each phone is to keep a little time inside it."""
+    start, end = line.start or 0.0, line.end or edges[-1]
+    least = min(_LEAST_PHONE, (end - start) / len(edges))
+    steps = least * np.arange(len(edges))
+    return edges, np.clip(edges, start + steps, end - steps[::-1]).tolist()

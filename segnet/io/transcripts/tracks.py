@@ -53,16 +53,20 @@ def cues_of(chosen: Sequence[Track], among: Sequence[Track], account: Account) -
     for track in among:
         if id(track) not in chosen_ids:
             account.set_aside(OTHER_TIER, " ".join(cue.text for cue in _without_pauses(track)))
+    return [
+        replace(cue, speaker=speaker)
+        for track, speaker in zip(chosen, speakers_of(chosen), strict=True)
+        for cue in _without_pauses(track)
+    ]
+
+
+def speakers_of(chosen: Sequence[Track]) -> list[str]:
+    """Give each tier a speaker of its own."""
     speakers = [_speaker(track) for track in chosen]
     if len(set(speakers)) < len(speakers):
         speakers = [track.name for track in chosen]
     counts = Counter(speakers)
-    speakers = [f"{name} {n}" if counts[name] > 1 else name for n, name in enumerate(speakers, 1)]
-    return [
-        replace(cue, speaker=speaker)
-        for track, speaker in zip(chosen, speakers, strict=True)
-        for cue in _without_pauses(track)
-    ]
+    return [f"{name} {n}" if counts[name] > 1 else name for n, name in enumerate(speakers, 1)]
 
 
 def choose(tracks: Sequence[Track], names: Sequence[str] = (), ours: Collection[str] = ()) -> list[Track]:

@@ -1,6 +1,6 @@
 """ELAN annotation files. ELAN counts whole milliseconds and has no point tiers."""
 
-from segnet.io.formats.elan.reading import parse, read_tiers, recognises
+from segnet.io.formats.elan.reading import parents, parse, read_tiers, recognises
 from segnet.io.formats.elan.writing import extend, render
 
-__all__ = ["extend", "parse", "read_tiers", "recognises", "render"]
+__all__ = ["extend", "parents", "parse", "read_tiers", "recognises", "render"]

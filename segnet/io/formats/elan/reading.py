@@ -144,3 +144,9 @@ def _intervals(tier: Element, spans: dict[str, _Span], origin: float) -> list[In
 
 def _tidy(text: str) -> str:
     return unicodedata.normalize("NFC", text.strip())
+
+
+def parents(content: bytes, encoding: str | None) -> dict[str, str]:
+    """Name the parent of each tier that has one."""
+    tiers = load(content, encoding).iterfind("TIER[@PARENT_REF]")
+    return {tier.get("TIER_ID", ""): tier.attrib["PARENT_REF"] for tier in tiers}

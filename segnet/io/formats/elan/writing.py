@@ -1,17 +1,19 @@
 """Writing ELAN files: a new one, or the user's own with tiers added."""
 
+import heapq
 import mimetypes
 import os
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from html import escape
+from operator import itemgetter
 from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
 from segnet.annotation import Annotation, Interval, PointTier, Tier
-from segnet.annotation.names import earlier_tiers, free_names
+from segnet.annotation.names import free_names
 from segnet.io.formats.common import Context, distinctly_named
 from segnet.io.formats.elan.reading import AUTHOR, load, time_origin
 
@@ -22,23 +24,33 @@ _EMPTY = f"""<ANNOTATION_DOCUMENT AUTHOR="{AUTHOR}" DATE="1970-01-01T00:00:00+00
 </ANNOTATION_DOCUMENT>"""
 _SCHEMA = "{http://www.w3.org/2001/XMLSchema-instance}noNamespaceSchemaLocation"
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_INCLUDED = "Included_In"
 _GAP = "\0"  # a comment that no XML can hold; our slots and tiers are streamed in its place
 _Spans = list[tuple[int, int, str]]
 
 
 def render(annotation: Annotation, context: Context) -> Iterator[str]:
-    return _extended(ElementTree.fromstring(_EMPTY), annotation, context)
+    return _extended(ElementTree.fromstring(_EMPTY), annotation, context, {})
 
 
 def extend(
-    source: Path, content: bytes, encoding: str | None, annotation: Annotation, context: Context, keep: Collection[str]
+    source: Path,
+    content: bytes,
+    encoding: str | None,
+    annotation: Annotation,
+    context: Context,
+    replaced: Collection[str],
+    parents: Mapping[str, str],
 ) -> Iterator[str]:
-    """Yield an ELAN file with the annotation's tiers added. They replace those of an earlier run, except `keep`."""
+    """Yield an ELAN file with the annotation's tiers added, and without `replaced`.
+
+    `parents` names, for each new tier that is to depend on another, the tier within whose annotations it lies.
+    """
     root = load(content, encoding)
     tiers = root.findall("TIER")
-    parents = {tier.get("PARENT_REF", "") for tier in tiers}
-    for place in earlier_tiers([tier.get("TIER_ID", "") for tier in tiers], {*keep, *parents}):
-        root.remove(tiers[place])
+    for tier in tiers:
+        if tier.get("TIER_ID") in replaced:
+            root.remove(tier)
     gone = _slots_of(tiers) - _slots_of(root.findall("TIER"))
     for order in root.findall("TIME_ORDER"):
         order[:] = [slot for slot in order if slot.get("TIME_SLOT_ID") not in gone]
@@ -46,10 +58,10 @@ def extend(
         media = source.parent / link.attrib["RELATIVE_MEDIA_URL"].removeprefix("file:")
         if source.parent.resolve() != context.path.parent.resolve() and os.path.isfile(media):  # noqa: PTH113
             _link_relative(link, media, context.path)
-    return _extended(root, annotation, context)
+    return _extended(root, annotation, context, parents)
 
 
-def _extended(root: Element, annotation: Annotation, context: Context) -> Iterator[str]:
+def _extended(root: Element, annotation: Annotation, context: Context, parents: Mapping[str, str]) -> Iterator[str]:
     ours = list(distinctly_named(annotation.tiers))
     names = free_names([tier.name for tier in ours], [tier.get("TIER_ID", "") for tier in root.iter("TIER")])
     origin = round(time_origin(root))
@@ -57,16 +69,20 @@ def _extended(root: Element, annotation: Annotation, context: Context) -> Iterat
     times = [time for spans in tiers.values() for start, end, _ in spans for time in (start, end)]
     slot, number = _last_number(root, "TIME_SLOT_ID"), _last_number(root, "ANNOTATION_ID")
     _complete_header(root, context, number + len(times) // 2)
-    kind = _independent_type(root)
+    independent = _independent_type(root)
+    included = _included_type(root) if parents else ""
+    participants = {tier.get("TIER_ID"): tier.get("PARTICIPANT") for tier in root.iter("TIER")}
+    slots = _merged_slots(root, times, slot + 1)
     opening, middle, closing = _around_gaps(root)
     yield f'<?xml version="1.0" encoding="UTF-8"?>\n{opening}'
-    for index in sorted(range(len(times)), key=times.__getitem__):
-        yield f'    <TIME_SLOT TIME_SLOT_ID="ts{slot + index + 1}" TIME_VALUE="{times[index]}"/>\n    '
+    yield from (f"    {each}\n    " for each in slots)
     yield middle
-    for name, spans in tiers.items():
-        speaker = name.rpartition(" - ")[0]
-        participant = f' PARTICIPANT="{_escaped(speaker)}"' if speaker else ""
-        yield f'<TIER LINGUISTIC_TYPE_REF="{_escaped(kind)}"{participant} TIER_ID="{_escaped(name)}">\n'
+    for (name, spans), tier in zip(tiers.items(), ours, strict=True):
+        parent = parents.get(name)
+        participants[name] = participants.get(parent) or tier.speaker
+        given = {"LINGUISTIC_TYPE_REF": included if parent else independent, "PARENT_REF": parent}
+        given |= {"PARTICIPANT": participants[name], "TIER_ID": name}
+        yield "<TIER" + "".join(f' {key}="{_escaped(value)}"' for key, value in given.items() if value) + ">\n"
         for _, _, label in spans:
             number, slot = number + 1, slot + 2
             yield (
@@ -76,6 +92,25 @@ def _extended(root: Element, annotation: Annotation, context: Context) -> Iterat
             )
         yield "    </TIER>\n    "
     yield f"{closing}\n"
+
+
+def _merged_slots(root: Element, times: list[int], first_number: int) -> Iterator[str]:
+    """Take the file's time slots out, and return them with ours among them by time.
+
+    ELAN orders a slot that has no time by its place in the file, so such a slot stays right after the one before it.
+    """
+    slots, time = [], 0.0
+    for order in root.findall("TIME_ORDER"):
+        for slot in order:
+            value = slot.get("TIME_VALUE", "")
+            time = max(time, float(value)) if value.isdecimal() else time
+            slot.tail = None
+            slots.append((time, ElementTree.tostring(slot, encoding="unicode")))
+        order[:] = []
+        order.text = "\n    "
+    numbered = sorted((time, number) for number, time in enumerate(times, first_number))
+    ours = ((time, f'<TIME_SLOT TIME_SLOT_ID="ts{number}" TIME_VALUE="{time}"/>') for time, number in numbered)
+    return (text for _, text in heapq.merge(slots, ours, key=itemgetter(0)))
 
 
 def _around_gaps(root: Element) -> list[str]:
@@ -137,6 +172,25 @@ def _independent_type(root: Element) -> str:
     kind = Element("LINGUISTIC_TYPE", GRAPHIC_REFERENCES="false", LINGUISTIC_TYPE_ID=name, TIME_ALIGNABLE="true")
     kind.tail = "\n"
     root.insert(_after_last(root, "HEADER", "TIME_ORDER", "TIER", "LINGUISTIC_TYPE"), kind)
+    return name
+
+
+def _included_type(root: Element) -> str:
+    """Add a linguistic type whose annotations lie within their parent's and may have gaps, and return its id."""
+    kinds = root.findall("LINGUISTIC_TYPE")
+    wanted = {"CONSTRAINTS": _INCLUDED, "GRAPHIC_REFERENCES": "false", "TIME_ALIGNABLE": "true"}
+    for kind in kinds:
+        if kind.attrib == wanted | {"LINGUISTIC_TYPE_ID": kind.get("LINGUISTIC_TYPE_ID", "")}:
+            return kind.attrib["LINGUISTIC_TYPE_ID"]
+    (name,) = free_names(["aligned"], [kind.get("LINGUISTIC_TYPE_ID", "") for kind in kinds])
+    earlier = ("HEADER", "TIME_ORDER", "TIER", "LINGUISTIC_TYPE")
+    added = [(earlier, Element("LINGUISTIC_TYPE", wanted, LINGUISTIC_TYPE_ID=name))]
+    if root.find(f"CONSTRAINT[@STEREOTYPE='{_INCLUDED}']") is None:
+        constraint = Element("CONSTRAINT", DESCRIPTION="Lies within its parent, with gaps", STEREOTYPE=_INCLUDED)
+        added.append(((*earlier, "LOCALE", "LANGUAGE", "CONSTRAINT"), constraint))
+    for after, element in added:
+        element.tail = "\n"
+        root.insert(_after_last(root, *after), element)
     return name
 
 
