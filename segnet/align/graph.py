@@ -121,7 +121,8 @@ class Graph:
 
 def build_graph(transcript: Transcript, topology: Topology) -> Graph:
     """Lay out every way to say all of `transcript`, whatever its times."""
-    return slot_graph([slot._replace(optional=False, start=-inf, end=inf) for slot in all_slots(transcript)], topology)
+    said = (slot for slot in all_slots(transcript) if not slot.token.aside)
+    return slot_graph([slot._replace(optional=False, start=-inf, end=inf) for slot in said], topology)
 
 
 def slot_graph(slots: Sequence[Slot], topology: Topology, step: Seconds = 0.01, origin: Seconds = 0.0) -> Graph:

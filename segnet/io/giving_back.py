@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from segnet.annotation import Annotation, PointTier, Tier
+from segnet.annotation import Annotation, Interval, PointTier, Tier
 from segnet.annotation.names import SPEAKERS_TIER, TO_CHECK_TIER, free_names
 from segnet.io.files import read_bytes
 from segnet.io.formats import elan, textgrid
@@ -118,25 +118,23 @@ class Merger:
         return parents
 
 
-ROUNDING = 0.0011
+ROUNDING = 0.0016
 """Seconds by which a time may change in being written: ELAN keeps milliseconds."""
 
 
 def is_same(written: Tier | PointTier, found: Tier | PointTier) -> bool:
     """Say whether a tier in a file is still as it was written."""
-    if len(written) != len(found):
-        return False
-    if isinstance(written, PointTier) or isinstance(found, PointTier):
-        return [each.label for each in written] == [each.label for each in found] and all(
-            abs(getattr(old, "time", 0) - getattr(new, "time", getattr(new, "start", 0))) <= ROUNDING
-            for old, new in zip(written, found, strict=True)
-        )
-    return all(
-        abs(old.start - new.start) <= ROUNDING
-        and abs(old.end - new.end) <= ROUNDING
-        and same_text(old.label, new.label)
-        for old, new in zip(written, found, strict=True)
-    )
+    old, new = _spans(written), _spans(found)
+    return len(old) == len(new) and all(map(is_same_interval, old, new))
+
+
+def _spans(tier: Tier | PointTier) -> list[Interval]:
+    return list(tier) if isinstance(tier, Tier) else [Interval(each.time, each.time, each.label) for each in tier]
+
+
+def is_same_interval(old: Interval, new: Interval) -> bool:
+    moved = max(abs(old.start - new.start), abs(old.end - new.end))
+    return moved <= ROUNDING and same_text(old.label, new.label)
 
 
 def same_text(one: str, other: str) -> bool:

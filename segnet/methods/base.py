@@ -55,7 +55,7 @@ class Method(nn.Module):
         raise NotImplementedError
 
     def decode_within(self, curves: Curves, duration: Seconds, labels: Annotation) -> Annotation:
-        """Do as `decode`, for a recording that has the user's `labels`. A method may search within one of their tiers."""
+        """Do as `decode`, given the user's `labels`. A method may search within one of their tiers."""
         return self.decode(curves, duration)
 
     def align(self, curves: Curves, duration: Seconds, transcript: Transcript) -> Annotation:

@@ -61,6 +61,11 @@ class Line:
     cue: int = field(default=0, compare=False, repr=False)
     elsewhere: bool = field(default=False, repr=False)
 
+    @property
+    def likely_tokens(self) -> list[Token]:
+        """The tokens with a reading, but for a possible label that was taken as the speaker's name."""
+        return [token for token in self.tokens if token.readings and (not token.aside or token.written in self.text)]
+
 
 @dataclass(frozen=True, slots=True)
 class Transcript:
@@ -96,7 +101,7 @@ class Transcript:
     ) -> "Transcript":
         """Make a transcript of lines, which are in the order in which they start."""
         lines = tuple(lines)
-        words = tuple(word for line in lines for token in line.tokens if token.readings for word in token.readings[0])
+        words = tuple(word for line in lines for token in line.likely_tokens for word in token.readings[0])
         return cls(
             words, inventory, True, tuple(dict.fromkeys(unknown_words)), lines, source, tuple(dropped_characters)
         )

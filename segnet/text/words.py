@@ -39,7 +39,7 @@ def split_chunks(text: str) -> list[str]:
 
 
 def has_spaced_words(text: str) -> bool:
-    """Say whether the writer of a line in Chinese or Japanese put spaces between its words, and not just its phrases."""
+    """Say whether a line of Chinese or Japanese has spaces between its words, and not just between phrases."""
     runs = _HAN_OR_KANA.findall(text)
     spaces = len(_SPACE_IN_HAN_OR_KANA.findall(text))
     return spaces > 0 and sum(map(len, runs)) <= _MEAN_SPACED_WORD * len(runs) and 2 * spaces >= len(runs) - 1

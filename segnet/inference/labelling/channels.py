@@ -23,7 +23,7 @@ def named_channels(names: Mapping[str, int], lines: Sequence[Line]) -> dict[str 
 
 
 def only_for(transcript: Transcript, speakers: set[str | None]) -> Transcript:
-    """Keep the words of some speakers. The others' turns stay, without words, as the times to expect crosstalk."""
+    """Keep the words of some speakers. The others' turns stay, without words, to tell of crosstalk."""
     lines = [
         line if line.speaker in speakers else replace(line, tokens=(), elsewhere=True) for line in transcript.lines
     ]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -45,7 +46,7 @@ def pieces_of(speech: Sequence[Interval]) -> list[Piece]:
     pieces, pending = [], [list(speech)] if speech else []
     while pending:
         run = pending.pop()
-        pauses = [after.start - before.end for before, after in zip(run, run[1:], strict=False)]
+        pauses = [after.start - before.end for before, after in pairwise(run)]
         if pauses and (max(pauses) >= LONG_PAUSE or run[-1].end - run[0].start > LONGEST):
             from_middle = np.abs(np.linspace(-1, 1, len(pauses) + 2)[1:-1])
             cut = 1 + int(np.argmax(np.array(pauses) * np.where(max(pauses) < LONG_PAUSE, 1 - from_middle**2, 1)))

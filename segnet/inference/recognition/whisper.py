@@ -59,7 +59,7 @@ class Whisper:
     @torch.inference_mode()
     def recognise(self, encoded: Any, language: str, seconds: float) -> list[str]:
         """Return the text of each piece, of which the longest lasts `seconds`. It is empty where it seems invented."""
-        tokenizer, settings = self.processor.tokenizer, self.model.generation_config
+        tokenizer = self.processor.tokenizer
         task = {"language": language, "task": "transcribe"} if self.languages else {}
         most_tokens = min(20 + round(TOKENS_PER_SECOND * seconds), self.model.config.max_target_positions - 8)
         with warnings.catch_warnings(action="ignore"):
@@ -75,7 +75,7 @@ class Whisper:
         steps = [scores.log_softmax(-1).gather(1, tokens[:, [step]]) for step, scores in enumerate(output.scores)]
         is_text = tokens < tokenizer.eos_token_id
         mean_logs = torch.cat(steps, dim=1).where(is_text, 0).sum(dim=1) / is_text.sum(dim=1).clamp(min=1)
-        no_speech = self._first_step(encoded)[:, settings.no_timestamps_token_id - 1]
+        no_speech = self._first_step(encoded)[:, tokenizer.convert_tokens_to_ids("<|notimestamps|>") - 1]
         is_invented = (mean_logs < INVENTED) | ((no_speech > NO_SPEECH) & (mean_logs < UNSURE))
         texts = tokenizer.batch_decode(tokens, skip_special_tokens=True)
         return [

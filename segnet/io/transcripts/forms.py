@@ -196,10 +196,9 @@ def read_document(
         cues = in_order(with_usable_times(cues, file))
         lines = cues if form in SUBTITLES else words_joined(cues)
         tracks = source.used_tracks if form in ("textgrid", "elan") else ()
-        roots: dict[str | None, str] = {
-            name: track.root or track.name for name, track in zip(speakers_of(tracks), tracks, strict=True)
-        }
-        parents = roots if form == "elan" and len(lines) == len(cues) else {}
+        parents: dict[str | None, str] = {}
+        if form == "elan" and len(lines) == len(cues):
+            parents = {name: track.root or track.name for name, track in zip(speakers_of(tracks), tracks, strict=True)}
         return Document(lines, form, tuple(track.name for track in tracks), source.account, parents)
 
 

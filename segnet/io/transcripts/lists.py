@@ -39,7 +39,7 @@ def read_list(path: Path, encoding: str | None = None) -> dict[str, Path | str]:
 
 
 def sets_off(path: Path, name: str, encoding: str | None) -> bool:
-    """Say whether a line of a file has `name` as prose would not: before a tab or a bar, as a path, or in Festival's form."""
+    """Say whether a line has `name` as prose would not: before a tab or a bar, as a path, or in Festival's form."""
     word = re.escape(name)
     pattern = rf'^\W?(?:\S*[/\\])?{word}(?:"? *[|\t]|\.\w{{3,4}}\b|",|,\S)|^\( *{word} +"|^\S*/{word}\s'
     return re.search(pattern, read_text(path, encoding), re.MULTILINE | re.IGNORECASE) is not None

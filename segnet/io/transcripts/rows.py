@@ -4,6 +4,7 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Sequence
+from itertools import pairwise
 
 from segnet.io.transcripts.account import TRANSLATION, Account
 from segnet.io.transcripts.cues import Cue
@@ -25,12 +26,13 @@ def shown_rows(cues: Sequence[Cue]) -> list[list[str]]:
 def join_broken_words(rows: list[list[str]], pronouncer: Pronouncer, across_cues: bool) -> None:
     """Join a word that a hyphen breaks at a line's end. A compound or a false start ends in a word of its own."""
     places = [(own, index) for own in rows for index in range(len(own))]
-    for (own, index), (following, next_index) in zip(places, places[1:], strict=False):
+    for (own, index), (following, next_index) in pairwise(places):
         start, end = _BROKEN_START.search(own[index][-50:]), _BROKEN_END.match(following[next_index])
-        if start and end and end[1][0].islower() and (across_cues or own is following):
-            if pronouncer.knows(start[1] + end[1]) or not pronouncer.knows(end[1]):
-                own[index] = own[index][:-1] + end[0].strip()
-                following[next_index] = following[next_index][end.end() :]
+        if not (start and end and end[1][0].islower() and (across_cues or own is following)):
+            continue
+        if pronouncer.knows(start[1] + end[1]) or not pronouncer.knows(end[1]):
+            own[index] = own[index][:-1] + end[0].strip()
+            following[next_index] = following[next_index][end.end() :]
 
 
 def drop_translations(rows: list[list[str]], pronouncer: Pronouncer, account: Account) -> None:
