@@ -7,7 +7,9 @@ READER = io.TranscriptReader()
 
 def surely_said(text):
     tokens = [token for line in READER.parse(text).lines for token in line.tokens]
-    return " ".join(word.text for token in tokens if token.readings and not token.sound for word in token.readings[0])
+    return " ".join(
+        word.text for token in tokens if token.readings and not token.may_be_markup for word in token.readings[0]
+    )
 
 
 @pytest.mark.parametrize(
@@ -47,7 +49,7 @@ def test_what_is_written_but_not_said_gives_no_word(text):
     [("a (very) dry wine", "(very)"), ("a *very* dry wine", "*very*"), ("Note: a dry wine", "Note:")],
 )
 def test_what_may_be_said_is_left_to_the_audio(text, doubtful):
-    (token,) = (token for token in READER.parse(text).lines[0].tokens if token.sound)
+    (token,) = (token for token in READER.parse(text).lines[0].tokens if token.may_be_markup)
     assert (token.written, len(token.readings[0]), surely_said(text)) == (doubtful, 1, "a dry wine")
 
 
@@ -66,7 +68,10 @@ def test_a_colon_alone_makes_no_label(text, said):
 def test_a_line_keeps_its_tags_and_a_label_holds_until_the_next():
     lines = READER.parse("Q: <i>Why?</i> [laughter]\nTell me.\nA: No.").lines
     assert [(line.speaker, line.text) for line in lines] == [("Q", "Why? [laughter]"), ("Q", "Tell me."), ("A", "No.")]
-    assert [(token.written, token.sound) for token in lines[0].tokens] == [("Why?", False), ("[laughter]", True)]
+    assert [(token.written, token.may_be_markup) for token in lines[0].tokens] == [
+        ("Why?", False),
+        ("[laughter]", True),
+    ]
 
 
 def test_persian_keeps_its_joiner():

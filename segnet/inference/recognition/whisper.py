@@ -1,7 +1,6 @@
 """Recognising batches of short pieces with Whisper."""
 
 import re
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -20,8 +19,9 @@ if that is under `INVENTED`."""
 TOKENS_PER_SECOND = 14
 LEVEL = 0.05
 """The RMS to which a piece is scaled, since Whisper's features depend on the gain."""
+_MULTILINGUAL_TOKENS = 51_865
 _LOOP = re.compile(r"(\S.{0,80}?)(?:\s*\1){5,}")
-_WHISPERS_CODES = {"nb": "no", "nn": "nn", "cmn": "zh", "jv": "jw", "fil": "tl", "pinyin": "zh"}
+_WHISPERS_CODES = {"nb": "no", "cmn": "zh", "jv": "jw", "fil": "tl", "pinyin": "zh"}
 
 
 class Whisper:
@@ -33,8 +33,9 @@ class Whisper:
         self.name, self.device = name, device
         self.model = load_model("WhisperForConditionalGeneration", name, "asr").to(device)
         self.processor = load_pretrained("WhisperProcessor", name, "asr")
-        tokens = getattr(self.model.generation_config, "lang_to_id", None) or {}
-        self.languages: dict[str, int] = {token.strip("<|>"): number for token, number in tokens.items()}
+        self._ids: dict[str, int] = self.processor.tokenizer.get_vocab()
+        codes = (token[2:-2] for token in self._ids if re.fullmatch(r"<\|[a-z]{2,3}\|>", token))
+        self.languages = sorted(codes) if self.model.config.vocab_size >= _MULTILINGUAL_TOKENS else []
 
     def code_of(self, language: str) -> str:
         """Return Whisper's code for a value of `language=`."""
@@ -53,37 +54,50 @@ class Whisper:
     def detect_language(self, encoded: Any) -> str:
         if not self.languages:
             return "en"
-        chances = self._first_step(encoded)[:, list(self.languages.values())].sum(dim=0)
-        return list(self.languages)[int(chances.argmax())]
+        chances = self._first_step(encoded)[:, self._special(*self.languages)].sum(dim=0)
+        return self.languages[int(chances.argmax())]
 
-    @torch.inference_mode()
     def recognise(self, encoded: Any, language: str, seconds: float) -> list[str]:
         """Return the text of each piece, of which the longest lasts `seconds`. It is empty where it seems invented."""
-        tokenizer = self.processor.tokenizer
-        task = {"language": language, "task": "transcribe"} if self.languages else {}
+        task = (language, "transcribe") if self.languages else ()
         most_tokens = min(20 + round(TOKENS_PER_SECOND * seconds), self.model.config.max_target_positions - 8)
-        with warnings.catch_warnings(action="ignore"):
-            output = self.model.generate(
-                encoder_outputs=encoded,
-                max_new_tokens=most_tokens,
-                return_dict_in_generate=True,
-                output_scores=True,
-                force_unique_generate_call=True,
-                **task,
-            )
-        tokens = output.sequences[:, -len(output.scores) :]
-        steps = [scores.log_softmax(-1).gather(1, tokens[:, [step]]) for step, scores in enumerate(output.scores)]
-        is_text = tokens < tokenizer.eos_token_id
-        mean_logs = torch.cat(steps, dim=1).where(is_text, 0).sum(dim=1) / is_text.sum(dim=1).clamp(min=1)
-        no_speech = self._first_step(encoded)[:, tokenizer.convert_tokens_to_ids("<|notimestamps|>") - 1]
-        is_invented = (mean_logs < INVENTED) | ((no_speech > NO_SPEECH) & (mean_logs < UNSURE))
-        texts = tokenizer.batch_decode(tokens, skip_special_tokens=True)
-        return [
-            "" if dropped else _LOOP.sub(r"\1", text).strip() for text, dropped in zip(texts, is_invented, strict=True)
-        ]
+        tokens, mean_logs = self._decode(
+            encoded, self._special("startoftranscript", *task, "notimestamps"), most_tokens
+        )
+        no_speech_token = self._special("notimestamps")[0] - 1  # its name differs among the models
+        is_silent = self._first_step(encoded)[:, no_speech_token] > NO_SPEECH
+        is_invented = (mean_logs < INVENTED) | (is_silent & (mean_logs < UNSURE))
+        texts = self.processor.tokenizer.batch_decode(tokens, skip_special_tokens=True)
+        kept = ("" if is_dropped else text for text, is_dropped in zip(texts, is_invented, strict=True))
+        return [_LOOP.sub(r"\1", text).strip() for text in kept]
+
+    def _special(self, *names: str) -> list[int]:
+        return [self._ids[f"<|{name}|>"] for name in names]
 
     @torch.inference_mode()
     def _first_step(self, encoded: Any) -> Tensor:
         """Return the probabilities (pieces, tokens) of the first token, which is a language or says there is none."""
-        start = torch.full((len(encoded[0]), 1), self.model.generation_config.decoder_start_token_id)
-        return self.model(encoder_outputs=encoded, decoder_input_ids=start.to(self.device)).logits[:, 0].softmax(-1)
+        start = torch.tensor([self._special("startoftranscript")] * len(encoded[0]), device=self.device)
+        return self.model(encoder_outputs=encoded, decoder_input_ids=start).logits[:, 0].softmax(-1)
+
+    @torch.inference_mode()
+    def _decode(self, encoded: Any, prompt: list[int], most_tokens: int) -> tuple[Tensor, Tensor]:
+        """Decode greedily, and return the tokens and each piece's mean log probability.
+
+        `generate` is not used, since it needs a generation config, which many checkpoints lack.
+        """
+        (end,) = self._special("endoftext")
+        newest = torch.tensor([prompt] * len(encoded[0]), device=self.device)
+        is_going = torch.ones(len(newest), dtype=torch.bool, device=self.device)
+        totals, counts = torch.zeros(2, len(newest), device=self.device)
+        tokens, cache = [], None
+        while len(tokens) < most_tokens and is_going.any():
+            output = self.model(
+                encoder_outputs=encoded, decoder_input_ids=newest, past_key_values=cache, use_cache=True
+            )
+            logs, best = output.logits[:, -1, : end + 1].log_softmax(-1).max(-1)
+            totals, counts = totals + logs * is_going, counts + is_going
+            newest, cache = best.where(is_going, end)[:, None], output.past_key_values
+            is_going = is_going & (best != end)
+            tokens.append(newest)
+        return torch.cat(tokens, dim=1), totals / counts

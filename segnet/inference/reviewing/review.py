@@ -59,7 +59,7 @@ def save_note(
     worst = sorted(annotation.to_check, key=_weight, reverse=True)[:_MOST_PLACES]
     places = "; ".join(f"{place.start:.2f}-{place.end:.2f} s: {place.label}" for place in worst)
     unknown, unsaid = list(annotation.unknown_words), list(annotation.unsaid_words)
-    source, form = (transcript.source, transcript.form) if transcript else ("", "")
+    source, form = (read.source, read.form) if read else ("", "")
     pieces = defaultdict(list)
     for reason, text in annotation.set_aside:
         pieces[reason].append(text)

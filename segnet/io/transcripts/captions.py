@@ -74,11 +74,13 @@ def _without_repeats(cues: list[Cue], account: Account) -> list[Cue]:
     kept: list[Cue] = []
     for index, (cue, count) in enumerate(zip(cues, shared, strict=True)):
         rows = cue.text.split("\n")
-        if kept and seen[index] == seen[index - 1] and _shows_again(cues[index - 1], cue):
+        is_flash = count and cue.end and 0 <= cue.end - (cue.start or 0) < _FLASH
+        is_same = bool(kept) and seen[index] == seen[index - 1]
+        if is_same and not (is_flash and is_rolling) and _shows_again(cues[index - 1], cue):
             account.set_aside(REPEAT, *seen[index])
             text = kept[-1].text if cue.text == kept[-1].text else without_formatting(kept[-1].text)
             kept[-1] = replace(kept[-1], text=text, end=max(cue.end or 0, kept[-1].end or 0))
-        elif count and 0 <= (cue.end or 0) - (cue.start or 0) < _FLASH and cue.end:
+        elif is_flash:
             account.set_aside(REPEAT, *seen[index][:count])
         elif is_rolling:
             new = [row for place, row in enumerate(rows) if place >= count or _WORD_TIME.search(row)]
