@@ -18,7 +18,8 @@ class Wav2Vec2Method(TcnMethod):
         super().__init__(**keys)
         trained_on = self.weights.config["encoder"]
         if not isinstance(encoder, FrozenEncoder):
-            encoder = FrozenEncoder(encoder or trained_on["name"], trained_on["layers"])
+            revision = None if encoder else trained_on.get("revision")
+            encoder = FrozenEncoder(encoder or trained_on["name"], trained_on["layers"], revision)
         if encoder.size != self.weights.config["network"]["encoder_size"]:
             raise SegnetError(f"{self.weights.source}: trained over {trained_on['name']}; use that encoder, or retrain")
         self.encoder = encoder

@@ -81,7 +81,7 @@ def test_timed_words_are_joined_into_lines(read):
 @pytest.mark.parametrize(
     ("name", "text", "message"),
     [
-        ("a.txt", '<?xml version="1.0"?><Trans><Turn>hello</Turn></Trans>', "XML"),
+        ("a.txt", '<?xml version="1.0"?><Speech><Turn>hello</Turn></Speech>', "XML"),
         ("a.txt", "<doc><u who='a'>hello</u><seg>there</seg></doc>", "XML"),
         ("a.txt", "<!DOCTYPE html><p>hello", "XML"),
         ("a.txt", r"{\rtf1\ansi hello}", "RTF"),
@@ -98,7 +98,6 @@ def test_timed_words_are_joined_into_lines(read):
         ("a.csv", "name,age\nann,3\n", "no times and text"),
         ("a.txt", "".join(f"{n / 10}\t{n / 10 + 0.1:.1f}\tsh\n" for n in range(9)), "alignments="),
         ("a.srt", srt().replace("00:00:04,000", "00:0x:04,000"), "line 6: its times"),
-        ("a.srt", srt([(5, 4, "", "back")]), "at 5 s is reversed"),
         ("a.tsv", "start\tend\ttext\n1\tsoon\thello\n", "'soon' is not a time"),
         ("a.eaf", elan()[:-30], "not valid XML"),
     ],

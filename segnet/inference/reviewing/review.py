@@ -46,9 +46,7 @@ class Note:
     set_aside: dict[str, str] = field(default_factory=dict)
 
 
-def save_note(
-    out: Path, key: str, made_from: str, annotation: Annotation, transcript: Transcript | None = None
-) -> None:
+def save_note(out: Path, key: str, made_from: str, annotation: Annotation, read: Transcript | None = None) -> None:
     """Keep what the lists need to know of one result."""
     words = annotation.of_kind("words")
     choices = ([word for tier in words for word in tier], *annotation.interval_tiers)

@@ -218,7 +218,8 @@ def _build(
     encoder = config.get("encoder", encoder)
     frozen = FrozenEncoder(**encoder) if encoder else None
     if frozen is not None:
-        config = {"network": config["network"] | {"encoder_size": frozen.size}, "encoder": encoder}
+        config = {"network": config["network"] | {"encoder_size": frozen.size}}
+        config["encoder"] = dict(encoder or {}) | ({"revision": frozen.revision} if frozen.revision else {})
     if aligner and not config["network"].get("aligner"):
         config = config | {"network": config["network"] | {"aligner": dict(aligner)}}
     model = TCN(**config["network"])
