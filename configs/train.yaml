@@ -6,10 +6,11 @@
 #   segnet train model=mlp corpus=timit corpus.root=DIR out=run
 #   segnet train weights=open corpus=textgrid corpus.root=DIR out=run     # fine-tune
 #   segnet train model=pipeline corpus=transcribed corpus.root=DIR out=run  # from text, with no times
+#   segnet train model=events corpus=textgrid corpus.root=DIR tier=vot out=run  # any tier that you have marked
 #   segnet train -m sweep=mlp corpus=timit corpus.root=DIR out=runs
 defaults:
   - _self_
-  - model: tcn  # tcn, wav2vec2, vad, mlp, paper/mlp, hmm or pipeline; model.KEY= changes one of its settings
+  - model: tcn  # tcn, wav2vec2, vad, mlp, paper/mlp, hmm, pipeline or events; model.KEY= changes one of its settings
   - corpus: textgrid  # the layout: textgrid, timit, festival, rttm, transcribed, kaldi, lhotse, mix or demo
   - trainer: default  # default or ddp; trainer.KEY= is an argument of Lightning's Trainer
   - recipe: null  # the settings of a bundled model, or an earlier run's config.yaml
@@ -21,7 +22,9 @@ weights: null  # a bundled name or a file to start from; without model=, it also
 trainable: null  # true lets the MLP's band edges learn too
 inventory: null  # the phone set: auto, timit, arpabet, ipa, pinyin, russian or a file
 dictionary: null  # a pronouncing dictionary, for a corpus of text
-tier: null  # the name of the phone tier, where that is in doubt
+tier: null  # the name of the phone tier, where that is in doubt; for model=events, the tier or [tiers] to learn
+within: null  # for model=events, a tier whose labelled intervals are the only places to search
+within_labels: null  # only those with these labels, as [P,T,K]
 # The code page of text files that are not Unicode.
 encoding: null
 # The terms that the training data puts on the weights. It is stored with them.

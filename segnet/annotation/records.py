@@ -124,10 +124,11 @@ class Tier(Sequence[Interval]):
 
 @dataclass(frozen=True, slots=True)
 class Point:
-    """A `label` at one `time`."""
+    """A `label` at one `time`, with a detector's `confidence` from 0 to 1 if it gives one."""
 
     time: Seconds
     label: str
+    confidence: float | None = field(default=None, compare=False, repr=False)
 
 
 @dataclass(frozen=True, slots=True)

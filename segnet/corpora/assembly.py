@@ -7,11 +7,16 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from segnet import io
-from segnet.annotation import Annotation, Seconds, Tier
+from segnet.annotation import Annotation, PointTier, Seconds, Tier
+from segnet.annotation.checked import checked_stretches, in_both, joined, without_checked
+from segnet.annotation.events import events_of
+from segnet.annotation.names import tier_kind
 from segnet.corpora.corpus import Corpus, Utterance
+from segnet.corpora.stretches import is_plainly_not_phones, part_of
 from segnet.errors import SegnetError, SegnetWarning
 from segnet.io.discovery import read_manifest
-from segnet.io.files import PathLike, naming
+from segnet.io.files import PathLike, naming, warn
+from segnet.io.formats.uem import read_uem
 from segnet.io.pairing import TYPE_FOLDERS
 from segnet.io.tiers import matching_tiers
 from segnet.phonetics import Transcript, spoken
@@ -20,6 +25,8 @@ KINDS = ("speech", "words", "syllables", "phones")
 
 _MAX_OVERRUN = 0.5  # seconds; labels that go on for longer after the audio belong to other audio
 _LISTED_PROBLEMS = 20
+_SHORTEST_STRETCH: Seconds = 0.05
+_FOR_EVENTS = "to learn any other tier, train with model=events"
 
 
 class LeftOutWarning(SegnetWarning):
@@ -100,18 +107,64 @@ class Assembly:
             except SegnetError as error:
                 self._problems.append(str(error))
 
-    def add_labelled(self, files: Mapping[str, Path], what: str, tier: str | None = None) -> None:
-        """Add the recordings that have one of these label files, each with the standard tiers found in it."""
+    def add_labelled(
+        self, files: Mapping[str, Path], what: str, tier: str | None = None, uem: PathLike | None = None
+    ) -> None:
+        """Add the recordings that have one of these label files, each with the standard tiers found in it.
+
+        If a file has a tier `checked`, or `uem` is given, each stretch that they list is an utterance.
+        """
+        checked: dict[str, Tier | None] = {}
+        named_otherwise: list[Tier | PointTier] = []
 
         def annotation(recording: io.Recording, duration: Seconds) -> Annotation:
-            labels = io.read_labels(files[recording.key], encoding=self._encoding)
+            labels, checked[recording.key] = read(recording.key)
             with naming(files[recording.key]):
-                return fitted(standard_tiers(labels, tier), duration)
+                if any(each.name == tier for each in labels.point_tiers):
+                    raise SegnetError(f"'{tier}' is a tier of points; {_FOR_EVENTS}")
+                tiers = standard_tiers(labels, tier)
+                if "phones" in tiers and tier_kind(tiers["phones"].name) != "phones":
+                    named_otherwise.append(tiers["phones"])
+                return fitted(tiers, duration)
 
+        read, first = self._reader(files, uem), len(self._utterances)
+        self.add(self.pair(files, what), annotation)
+        self._utterances[first:] = [
+            part for whole in self._utterances[first:] for part in _checked_parts(whole, checked[whole.recording.key])
+        ]
+        if named_otherwise and is_plainly_not_phones(named_otherwise):
+            warn(f"{self.root}: the tier '{named_otherwise[0].name}' does not look like phones; {_FOR_EVENTS}")
+
+    def add_marked(self, files: Mapping[str, Path], what: str, uem: PathLike | None = None) -> None:
+        """Add the recordings that have one of these label files, with all their tiers as they are."""
+
+        def annotation(recording: io.Recording, duration: Seconds) -> Annotation:
+            labels, checked = read(recording.key)
+            ends = [event.end for tier in labels.tiers for event in events_of(tier)]
+            with naming(files[recording.key]):
+                _check_end(max(ends, default=0.0), duration)
+            return Annotation(labels.tiers if checked is None else (*labels.tiers, checked), duration)
+
+        read = self._reader(files, uem)
         self.add(self.pair(files, what), annotation)
 
-    def finish(self, inventory: str = "auto") -> Corpus:
-        """Return the corpus with its inventory, after a warning for what was left out."""
+    def _reader(
+        self, files: Mapping[str, Path], uem: PathLike | None
+    ) -> Callable[[str], tuple[Annotation, Tier | None]]:
+        """Return a function that gives a recording's tiers, and apart from them the stretches that were checked."""
+        listed = None if uem is None else read_uem(uem, files, self._encoding)
+
+        def read(key: str) -> tuple[Annotation, Tier | None]:
+            labels = io.read_labels(files[key], encoding=self._encoding)
+            checked = in_both(checked_stretches(labels), None if listed is None else joined(listed.get(key, ())))
+            if checked is not None and not checked:
+                raise SegnetError(f"{files[key]}: none of it is checked yet; label a stretch of its tier `checked`")
+            return without_checked(labels), checked
+
+        return read
+
+    def finish(self, inventory: str | None = "auto") -> Corpus:
+        """Return the corpus with its inventory, if it is to have one, after a warning for what was left out."""
         corpus = Corpus(self.name, tuple(self._utterances), problems=tuple(self._problems))
         listed, rest = self._problems[:_LISTED_PROBLEMS], len(self._problems) - _LISTED_PROBLEMS
         for problem in listed + [f"{rest} more; `segnet validate` lists them all"] * (rest > 0):
@@ -119,7 +172,7 @@ class Assembly:
         try:
             if not corpus.utterances:
                 raise SegnetError(f"has nothing to use as a {self.name} corpus; check corpus= and corpus.root=")
-            return _with_inventory(corpus, inventory, self._encoding)
+            return corpus if inventory is None else _with_inventory(corpus, inventory, self._encoding)
         except SegnetError as error:
             raise UnusableCorpusError(f"{self.root}: {error}", corpus) from error
 
@@ -130,6 +183,13 @@ class Assembly:
         if match := self._speaker.search(recording.key):
             return match[1 if self._speaker.groups else 0] or ""
         raise SegnetError(f"{recording.path}: '{recording.key}' does not match the pattern in speaker=; correct it")
+
+
+def _checked_parts(utterance: Utterance, checked: Tier | None) -> list[Utterance]:
+    if checked is None or utterance.annotation is None:
+        return [utterance]
+    duration = utterance.annotation.duration
+    return [part_of(utterance, each) for each in checked if min(each.end, duration) - each.start >= _SHORTEST_STRETCH]
 
 
 def _with_inventory(corpus: Corpus, name: str, encoding: str | None) -> Corpus:
@@ -160,6 +220,7 @@ def _phone_labels(corpus: Corpus) -> list[str]:
 
 def standard_tiers(labels: Annotation, tier: str | None = None) -> dict[str, Tier]:
     """Sort a file's tiers into the standard kinds. The phones are `tier`, or a lone tier of no known kind."""
+    labels = without_checked(labels)
     kinds = [kind for kind in KINDS if matching_tiers(labels, kind)]
     tiers = {"phones": io.find_tier(labels, "phones", tier)} if tier is not None or kinds in ([], ["phones"]) else {}
     for kind in kinds:
@@ -177,12 +238,15 @@ def fitted(tiers: Mapping[str, Tier], duration: Seconds) -> Annotation:
     kept = [spoken(tier, labels) for tier in labels.interval_tiers]
     if not kept:
         raise SegnetError("has no labels yet; add them, or label the whole file 'sil' if it holds no speech")
-    end = max((tier[-1].end for tier in kept if tier), default=0.0)
-    if end > duration + _MAX_OVERRUN:
-        raise SegnetError(
-            f"its labels run to {end:g} s, but the audio ends at {duration:g} s; check that they are a pair"
-        )
+    _check_end(max((tier[-1].end for tier in kept if tier), default=0.0), duration)
     inside = (
         tier if not tier or 0 <= tier[0].start <= tier[-1].end <= duration else tier.crop(0, duration) for tier in kept
     )
     return Annotation(tuple(inside), duration)
+
+
+def _check_end(end: Seconds, duration: Seconds) -> None:
+    if end > duration + _MAX_OVERRUN:
+        raise SegnetError(
+            f"its labels run to {end:g} s, but the audio ends at {duration:g} s; check that they are a pair"
+        )

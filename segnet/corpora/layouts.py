@@ -59,12 +59,23 @@ def textgrid(
     inventory: str = "auto",
     encoding: str | None = None,
     speaker: str | None = None,
+    uem: PathLike | None = None,
+    all_tiers: bool = False,
 ) -> Corpus:
-    """Audio with TextGrids beside it, or in the like tree `labels`. `tier` names the phones, where that is in doubt."""
+    """Audio with TextGrids or ELAN files beside it, or in the like tree `labels`.
+
+    `tier` names the phones, where that is in doubt. Only the stretches in a file's tier `checked`, and those that the
+    UEM file `uem` lists, are used. `all_tiers` keeps every tier as it is, which `model=events` needs.
+    """
     assembly = Assembly("textgrid", root, speaker, encoding)
     files = io.find_labels(labels or root, "phones", assembly.keys, suffixes=[".textgrid"])
-    assembly.add_labelled(files, "TextGrid", tier)
-    return assembly.finish(inventory)
+    if files.keys().isdisjoint(assembly.keys):
+        files = io.find_labels(labels or root, "phones", assembly.keys, suffixes=[".eaf"]) or files
+    if all_tiers:
+        assembly.add_marked(files, "TextGrid", uem)
+    else:
+        assembly.add_labelled(files, "TextGrid", tier, uem)
+    return assembly.finish(None if all_tiers else inventory)
 
 
 def festival(

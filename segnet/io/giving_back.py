@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from segnet.annotation import Annotation, Interval, PointTier, Tier
+from segnet.annotation.events import events_of
 from segnet.annotation.names import SPEAKERS_TIER, TO_CHECK_TIER, free_names
 from segnet.io.files import read_bytes
 from segnet.io.formats import elan, textgrid
@@ -47,10 +48,17 @@ class UsersFile:
         written = load_written(self.path)
         return [tier for tier in (written.annotation if written else self.labels).tiers if tier.name in self.ours]
 
-    def outdated_by(self, speakers: Collection[str | None], kinds: Collection[str], keep: Collection[str]) -> set[str]:
+    def outdated_by(
+        self,
+        speakers: Collection[str | None],
+        kinds: Collection[str],
+        keep: Collection[str],
+        fills: Collection[str] = (),
+    ) -> set[str]:
         """Name our earlier tiers that new ones of these speakers and kinds replace, other than those to `keep`.
 
-        A tier that was edited since, or that one of the user's depends on, is theirs now.
+        A tier that was edited since, or that one of the user's depends on, is theirs now. An empty tier whose name
+        is among `fills` makes way too.
         """
         earlier = self.our_earlier_tiers()
         renewed = {tier.name for tier in earlier if tier.speaker in (*speakers, None) and tier.kind in kinds}
@@ -58,6 +66,7 @@ class UsersFile:
             renewed |= {tier.name for tier in earlier if tier.kind in (SPEAKERS_TIER, TO_CHECK_TIER)}
         edited = {tier.name for tier in earlier if not is_same(tier, self.labels[tier.name])}
         outdated = renewed - edited - set(keep)
+        outdated |= {tier.name for tier in self.labels.tiers if tier.name in fills and not len(tier)}
         if self.format == "elan":
             parents = elan.parents(self.content, self.encoding)
             for name in parents.keys() - outdated:
@@ -124,12 +133,8 @@ ROUNDING = 0.0016
 
 def is_same(written: Tier | PointTier, found: Tier | PointTier) -> bool:
     """Say whether a tier in a file is still as it was written."""
-    old, new = _spans(written), _spans(found)
+    old, new = events_of(written), events_of(found)
     return len(old) == len(new) and all(map(is_same_interval, old, new))
-
-
-def _spans(tier: Tier | PointTier) -> list[Interval]:
-    return list(tier) if isinstance(tier, Tier) else [Interval(each.time, each.time, each.label) for each in tier]
 
 
 def is_same_interval(old: Interval, new: Interval) -> bool:

@@ -206,6 +206,14 @@ class TCN(nn.Module):
                 by_head[ALIGNER_HEADS[head]] = by_head[head] + change
         return {name: mask_padding(_normalised(head), counts) for name, head in by_head.items()}
 
+    def embed(self, waveforms: Tensor, lengths: Tensor) -> Tensor:
+        """Return the last hidden layer and the heads' probabilities (batch, size, frames), for another network."""
+        fine, coarse, counts = self.front_end(waveforms, lengths)
+        last = self._hidden(fine, coarse, counts, None).last
+        heads = self.heads(last).mT.split(list(self.sizes.values()), dim=1)
+        probabilities = [head.sigmoid() if head.shape[1] == 1 else head.softmax(dim=1) for head in heads]
+        return torch.cat([last.mT, *probabilities], dim=1)
+
     def _rows(self, parameter: Tensor, heads: Collection[str]) -> Tensor:
         """Take the rows of the output layer's weight or bias that belong to `heads`."""
         if len(heads) == len(self.sizes):

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from segnet.training.command import TrainResult, train
     from segnet.training.data import SpeechDataModule
+    from segnet.training.events.module import EventsDataModule, EventsModule
     from segnet.training.mlp.module import MlpModule
     from segnet.training.module import DetectorModule
     from segnet.training.run import Run, Trained
@@ -15,6 +16,8 @@ if TYPE_CHECKING:
 
 __all__ = [
     "DetectorModule",
+    "EventsDataModule",
+    "EventsModule",
     "MlpModule",
     "Run",
     "SpeechDataModule",
@@ -29,6 +32,8 @@ __all__ = [
 # Each is imported on first use, since Lightning takes seconds to import and the HMMs do without it.
 _HOMES = {
     "DetectorModule": "module",
+    "EventsDataModule": "events.module",
+    "EventsModule": "events.module",
     "MlpModule": "mlp.module",
     "Run": "run",
     "SpeechDataModule": "data",

@@ -69,7 +69,9 @@ def train(
     trainable: bool | None = None,
     inventory: PathLike | None = None,
     dictionary: PathLike | None = None,
-    tier: str | None = None,
+    tier: str | Sequence[str] | None = None,
+    within: str | None = None,
+    within_labels: str | Sequence[str] | None = None,
     encoding: str | None = None,
     licence: str | None = None,
     validation: Mapping[str, Any] | None = None,
@@ -88,17 +90,28 @@ def train(
     """
     given = {key: value for key, value in locals().items() if key not in ("recipe", "trial", "progress", "keys")}
     model = chosen(model).with_keys(trainable=trainable)
-    corpus = chosen(corpus).with_keys(inventory=inventory, dictionary=dictionary, tier=tier, encoding=encoding)
+    corpus = chosen(corpus).with_keys(inventory=inventory, dictionary=dictionary, encoding=encoding)
+    held, held_share = dict(validation or {}), 0.0
+    if _learns_events(model):
+        model = model.with_keys(tier=tier, within=within, within_labels=within_labels)
+        corpus = corpus.with_keys(all_tiers=True) if "all_tiers" in corpus.settings else corpus
+        held, held_share = held | {"share": 0}, held["share"]
+    elif within or within_labels or not isinstance(tier, str | int | None):
+        raise SegnetError("within=, within_labels= and a list of tiers are for model=events")
+    else:
+        corpus = corpus.with_keys(tier=tier)
     whole_number("workers", workers, least=1)
     whole_number("seed", seed, least=0)
     out, outputs, config = Path(out).expanduser(), Outputs(overwrite), recipe_text(given)
     arguments, work_device = _trainer(chosen(trainer), device)
     for name in RESULTS:
         outputs.check(out / name)
-    splits = tuple(load_splits(corpus, dict(validation or {}), seed))
+    splits = tuple(load_splits(corpus, held, seed))
     problems = dict.fromkeys(each for split in splits for each in (*split.train.problems, *split.validation.problems))
     start, earlier = str(weights) if weights else None, EarlierRun(out, config, trial)
-    run = Run(splits, out, seed, start, arguments, outputs, work_device, progress, earlier, list(problems))
+    run = Run(
+        splits, out, seed, start, arguments, outputs, work_device, progress, earlier, list(problems), [], held_share
+    )
 
     began = time.perf_counter()
     with _threads(workers):
@@ -109,10 +122,14 @@ def train(
         about = provenance(splits, settings.get("weights", start), settings.get("teacher"), licence)
         _write(run, trained, about, metrics, config)
         left_out = f"; left out {count(len(run.left_out), 'file')}, listed in metrics.json" if run.left_out else ""
-        held_out = any(split.scored for split in splits)
+        held_out = any(split.scored for split in splits) if trained.is_scored is None else trained.is_scored
         score = f"validation score {100 * trained.score:.1f}" if held_out else "nothing was held out for validation"
         log.info(f"{score}; the weights are in {out / RESULTS[0]}{left_out}")
     return TrainResult(out, out / RESULTS[0], trained.score, metrics, tuple(run.left_out), earlier.moved_to)
+
+
+def _learns_events(model: Choice) -> bool:
+    return "within" in (model.settings if model.instance is None else getattr(model.instance, "hparams", ()))
 
 
 def _trainer(trainer: Choice, device: str | torch.device) -> tuple[Any, torch.device]:
@@ -133,6 +150,10 @@ def _trainer(trainer: Choice, device: str | torch.device) -> tuple[Any, torch.de
 def _train(model: Choice, run: Run) -> tuple[Trained, Mapping[str, Any]]:
     if model.instance is None:
         return model.build(run), model.settings
+    if _learns_events(model):
+        from segnet.training.events.recipe import fit_events
+
+        return fit_events(run, model.instance), model.instance.hparams
     from segnet.training.fit import fit_object
 
     return fit_object(run, model.instance), model.instance.hparams

@@ -9,7 +9,7 @@ import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import lightning
 from lightning.fabric.utilities.rank_zero import rank_zero_only
@@ -28,12 +28,15 @@ from segnet.training.data import SpeechDataModule
 from segnet.training.module import DetectorModule
 from segnet.training.run import Run, Trained
 
+if TYPE_CHECKING:
+    from segnet.training.events.module import EventsModule
+
 TERMINATED = 128 + signal.SIGTERM  # the exit status, as shells report that signal
 
 
 def fit(
-    module: DetectorModule,
-    data: SpeechDataModule,
+    module: "DetectorModule | EventsModule",
+    data: Any,
     run: Run,
     epochs: int,
     settings: object,

@@ -41,6 +41,7 @@ class Run:
         earlier: The run that `out` holds already. `write` moves it aside.
         left_out: Why each file that is not trained on was left out. `leave_out` adds to it.
         checkpoints: The folders to remove once the results are written.
+        held_share: The share to hold out, for a recipe that holds out stretches of `sources` itself.
     """
 
     sources: tuple[Split, ...]
@@ -54,6 +55,7 @@ class Run:
     earlier: EarlierRun | None = None
     left_out: list[str] = field(default_factory=list)
     checkpoints: list[Path] = field(default_factory=list)
+    held_share: float = 0.0
 
     @property
     def frozen_dtype(self) -> torch.dtype:
@@ -80,13 +82,15 @@ class Trained:
     """A recipe's result.
 
     `score` is the validation figure that a sweep maximises, and `metrics` whatever else belongs in `metrics.json`.
-    `labelled` pairs validation utterances with what the model made of them, for the report.
+    `labelled` pairs validation utterances with what the model made of them, for the report. `is_scored` says whether
+    anything was held out for the score, if that is not what `Run.sources` show.
     """
 
     weights: Weights
     score: float
     metrics: dict[str, Any] = field(default_factory=dict)
     labelled: tuple[tuple[Utterance, Annotation], ...] = ()
+    is_scored: bool | None = None
 
 
 def frozen_dtype(precision: object) -> torch.dtype:

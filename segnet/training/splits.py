@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from segnet.corpora import Corpus, Utterance, split_by_speaker
+from segnet.corpora.stretches import in_stretches
 from segnet.errors import SegnetError, SegnetWarning, suggest
 from segnet.keys import Choice, call_target
 from segnet.keys.files import config_names, group_config
@@ -71,14 +72,16 @@ def load_splits(corpus: Choice, validation: dict[str, Any], seed: int) -> list[S
         return _mix(corpus.settings, root, share, seed)
     train = corpus.build()
     if root is None:
-        return [Split(*split_by_speaker(train, share, seed))]
+        return [Split(*_hold_out(train, share, seed))]
     return [Split(train, _validation_corpus(corpus.settings, train, root, labels))]
 
 
 def _hold_out(corpus: Corpus, validation: float | Corpus, seed: int) -> tuple[Corpus, Corpus]:
     if isinstance(validation, Corpus):
         return corpus, validation
-    return split_by_speaker(corpus, validation, seed) if validation else (corpus, replace(corpus, utterances=()))
+    if not validation:
+        return corpus, replace(corpus, utterances=())
+    return split_by_speaker(in_stretches(corpus), validation, seed)
 
 
 def _validation_corpus(settings: dict[str, Any], train: Corpus, root: str | Path, labels: str | None = None) -> Corpus:

@@ -52,7 +52,7 @@ class Splicer:
 def _items(tier: Tier | PointTier, offset: Seconds) -> list:
     """List a tier's intervals or points, later by `offset`."""
     if isinstance(tier, PointTier):
-        return [Point(point.time + offset, point.label) for point in tier.points]
+        return [Point(point.time + offset, point.label, point.confidence) for point in tier.points]
     return [Interval(i.start + offset, i.end + offset, i.label, i.confidence, i.edge_confidence) for i in tier]
 
 

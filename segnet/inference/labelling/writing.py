@@ -104,7 +104,8 @@ def _merger(theirs: UsersFile, given: Given, ours: Annotation, layout: Layout) -
         (speaker,) = speakers - {None}
         ours = replace(ours, tiers=tuple(type(tier).of(tier.kind, tier, speaker) for tier in ours.tiers))  # type: ignore[arg-type]
     text_tiers = given.document.tiers if given.document else ()
-    replaced = theirs.outdated_by(speakers, {tier.kind for tier in ours.tiers}, keep=text_tiers)
+    fills = () if given.transcript else [tier.name for tier in ours.tiers]
+    replaced = theirs.outdated_by(speakers, {tier.kind for tier in ours.tiers}, text_tiers, fills)
     parents = given.document.parents if given.document and layout.dependent_tiers else {}
     merger = Merger(theirs, replaced, parents)
     return merger, merger.named(ours)
