@@ -15,8 +15,8 @@ audio: null  # the recordings, if they are not in the reference's folder
 out: null  # the folder for metrics.json and report.html
 overwrite: false  # also replace files that segnet did not write, or that were edited since
 
-tier: null  # score only speech, words, syllables or phones; or the name of the reference's tier to score
-kind: null  # which of those four the reference's tier is, if its name does not say; phones by default
+tier: null  # score only speech, words, syllables or phones; or the name of any tier or [tiers] of the reference
+kind: null  # what the reference's tier holds, if that is in doubt: one of those four, or events
 syllable_rule: null  # make the reference's syllables from its phones by maximal_onset or persian
 join_closures: false  # join the reference's closures to their stops, to score phonemic labels against TIMIT's
 inventory: auto  # the reference's phone set: auto, timit, arpabet, ipa, pinyin, russian or a file
@@ -29,6 +29,7 @@ tolerance:
   words: 0.02
   syllables: 0.05
   phones: 0.02
+  events: 0.02
 # Where the reference's speech is made from its other tiers, a shorter pause counts as speech.
 min_pause: 0.2
 # The measure that is the score, averaged over the tiers that have it. By default frame_f1 for speech, and else f1.
@@ -37,7 +38,7 @@ objective: null
 report: true
 # The code page of label files that are not Unicode.
 encoding: null
-# For the method, as in `segnet infer`.
+# For the method, as in `segnet infer`. Several weights, as [first,second], are scored side by side.
 weights: null
 convention: null
 sensitivity: null

@@ -50,4 +50,15 @@ TEXT_KEYS = {
 }
 
 # Text keys that also take several values, as [first,second].
-LIST_KEYS = {"tier", "within_labels", "transcript_tier", "model.teacher", "hypothesis"}
+LIST_KEYS = {
+    "tier",
+    "weights",
+    "label",
+    "model.tier",
+    "model.within_labels",
+    "method.within_labels",
+    "within_labels",
+    "transcript_tier",
+    "model.teacher",
+    "hypothesis",
+}

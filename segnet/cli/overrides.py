@@ -2,7 +2,6 @@
 
 import os
 import re
-import sys
 from pathlib import Path
 
 from hydra.core.config_store import ConfigStore
@@ -13,19 +12,21 @@ from omegaconf import DictConfig
 
 from segnet.cli.commands import LIST_KEYS, TEXT_KEYS
 from segnet.errors import SegnetError
-from segnet.keys.files import CONFIGS, SUFFIXES, literal, read_config
+from segnet.keys.files import CONFIGS, SUFFIXES, literal, read_users_config
 
 
 def to_overrides(command: str, words: list[str], multirun: bool) -> list[str]:
     """Translate the words that follow a command."""
     overrides = [_translate(word, multirun) for word in words]
     given = dict(word.split("=", 1) for word in words if "=" in word)
-    group = "model" if command == "train" else "method"
-    if given.get("weights", "null") != "null" and not {group, "recipe"} & given.keys() and group in groups_of(command):
-        from segnet.keys.commands import method_for_weights
+    if given.get("weights", "null") == "null" or "recipe" in given:
+        return overrides
+    from segnet.keys.commands import implied_by_weights
 
-        overrides.append(f"{group}={method_for_weights(_values('weights', given['weights'], multirun)[0])}")
-    return overrides
+    weights = _listed(given["weights"]) or _values("weights", given["weights"], multirun)
+    return overrides + [
+        f"{group}={name}" for group, name in implied_by_weights(weights, groups_of(command), given).items()
+    ]
 
 
 def swept_overrides(hydra: DictConfig) -> list[Override]:
@@ -74,9 +75,15 @@ def _translate(word: str, multirun: bool) -> str:
         return word if _parses(word) else f"{written}={quote(value)}"
     if not value:
         raise SegnetError(f"{word}: the value is empty; give one, or leave the key out")
-    if key in LIST_KEYS and value[0] + value[-1] == "[]" and not os.path.lexists(value):
-        return f"{written}=[{','.join(_text(each.strip()) for each in value[1:-1].split(','))}]"
+    if key in LIST_KEYS and _listed(value):
+        return f"{written}=[{','.join(map(_text, _listed(value)))}]"
     return f"{written}={','.join(map(_text, _values(key, value, multirun)))}"
+
+
+def _listed(value: str) -> list[str]:
+    """Return the items of `[first,second]`, or nothing if the value is no such list."""
+    is_list = value.startswith("[") and value.endswith("]") and not os.path.lexists(value)
+    return [each.strip() for each in value[1:-1].split(",")] if is_list else []
 
 
 def _values(key: str, value: str, multirun: bool) -> list[str]:
@@ -106,10 +113,8 @@ def _parses(override: str) -> bool:
 def _register(group: str, file: str) -> str:
     """Make a user's YAML file a choice of `group`, with the modules beside it importable, and return its name."""
     path = Path(file).expanduser()
-    config = read_config(path)
+    config = read_users_config(path)
     package = re.match(r"#\s*@package\s+(\S+)", path.read_text("utf-8-sig", errors="replace"))
     name = re.sub(r"\W", "_", path.name, flags=re.ASCII)
     ConfigStore.instance().store(name, config, group.partition("@")[0], package[1] if package else None)
-    if (folder := str(path.resolve().parent)) not in sys.path:
-        sys.path.append(folder)
     return name

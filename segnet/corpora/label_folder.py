@@ -5,6 +5,7 @@ from pathlib import Path
 
 from segnet import io
 from segnet.annotation import Annotation, Tier
+from segnet.annotation.checked import checked_stretches
 from segnet.corpora.assembly import KINDS, standard_tiers
 from segnet.errors import SegnetError
 from segnet.io.files import PathLike, naming
@@ -13,14 +14,16 @@ from segnet.io.files import PathLike, naming
 class LabelFolder:
     """The label files below a folder, by key. A recording's tiers may lie in several, as TIMIT's do.
 
-    Files that belong to one of `keys` are listed under it.
+    Files that belong to one of `keys` are listed under it. `checked` gathers the checked stretches of each file that
+    has been read and lists them.
     """
 
     def __init__(self, root: PathLike, keys: Iterable[str], encoding: str | None) -> None:
-        self.root, self._encoding = Path(root), encoding
+        self.root, self.encoding = Path(root), encoding
         if not self.root.exists():
             raise SegnetError(f"{root}: no such file or folder; check the path")
         keys = list(keys)
+        self.checked: dict[str, Tier] = {}
         self._files = {kind: io.find_labels(root, kind, keys) for kind in KINDS}
         self.paths = dict(sorted({key: path for files in self._files.values() for key, path in files.items()}.items()))
 
@@ -30,7 +33,7 @@ class LabelFolder:
         tiers: dict[str, Tier] = {}
         duration = 0.0
         for path in dict.fromkeys(paths.values()):
-            labels = io.read_labels(path, encoding=self._encoding)
+            labels = self._read(key, path)
             with naming(path):
                 found = standard_tiers(labels, tier if path == paths.get("phones") else None)
             tiers |= {kind: each for kind, each in found.items() if kind not in tiers or paths.get(kind) == path}
@@ -40,7 +43,7 @@ class LabelFolder:
     def read_as_written(self, key: str) -> Annotation:
         """Read every tier of a recording's files, under its own name."""
         paths = dict.fromkeys(self._paths_of(key).values())
-        parts = [io.read_labels(path, encoding=self._encoding) for path in paths]
+        parts = [io.read_labels(path, encoding=self.encoding) for path in paths]
         return Annotation(tuple(tier for part in parts for tier in part.tiers), max(part.duration for part in parts))
 
     def read_speakers(self, key: str, tier: str | None = None) -> dict[str, Annotation]:
@@ -58,9 +61,16 @@ class LabelFolder:
     def read_tier(self, key: str, kind: str, name: str | None = None) -> Annotation:
         """Read one tier as that of a kind: the one called `name`, else that of the kind, else the file's only one."""
         path = self._paths_of(key).get(kind, self.paths[key])
-        labels = io.read_labels(path, encoding=self._encoding)
+        labels = self._read(key, path)
         with naming(path):
             return Annotation((Tier(kind, io.find_tier(labels, kind, name)),), labels.duration)
+
+    def _read(self, key: str, path: Path) -> Annotation:
+        labels = io.read_labels(path, encoding=self.encoding)
+        checked = checked_stretches(labels)
+        if checked is not None:
+            self.checked[key] = checked
+        return labels
 
     def _paths_of(self, key: str) -> dict[str, Path]:
         if key not in self.paths:

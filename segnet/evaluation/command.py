@@ -2,27 +2,33 @@
 
 import itertools
 import json
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from statistics import fmean
 from typing import TYPE_CHECKING, Any
 
-from segnet import __version__, io
-from segnet.annotation import Annotation, Seconds
+from segnet import io
+from segnet.annotation import Annotation, Seconds, Tier
 from segnet.corpora.label_folder import LabelFolder
 from segnet.corpora.labelled import MethodKeys
 from segnet.errors import SegnetError, suggest
+from segnet.evaluation import any_tier
 from segnet.evaluation.comparison import Comparison
 from segnet.evaluation.references import References, TierRules, find_audio, keys_to_score
 from segnet.evaluation.report import render_report
+from segnet.evaluation.systems import Systems
 from segnet.evaluation.tables import score_tables
 from segnet.evaluation.tallies import ERROR_RATES, MEASURES
 from segnet.evaluation.uem import ScoredParts
-from segnet.io.files import PathLike, warn
+from segnet.io.files import PathLike
 from segnet.io.formats.uem import read_uem
-from segnet.keys import command, seconds
-from segnet.reporting import Failures, Progress, count, listed, log, stage
+from segnet.io.transcripts.reader import name_list
+from segnet.keys import Choice, command, seconds
+from segnet.keys.commands import method_for_weights
+from segnet.keys.files import group_config
+from segnet.reporting import Failures, Progress, log
 
 if TYPE_CHECKING:
     from segnet.inference.choice import AnyMethod
@@ -39,11 +45,13 @@ class EvaluateResult:
         scores: Each system's score: the mean over its tiers of `objective`. A system is a method or a hypothesis.
         comparison: Every measure, as `comparison.scores[system][tier].measures`.
         failed: The files that could not be read or labelled.
+        events: The scores of tiers of any other kind, as `events[system][tier].measures`.
     """
 
     scores: dict[str, float]
     comparison: Comparison
     failed: tuple[str, ...] = ()
+    events: any_tier.Scores = field(default_factory=dict)
 
     @property
     def score(self) -> float:
@@ -55,13 +63,13 @@ class EvaluateResult:
         """All that `metrics.json` holds."""
         systems = {
             name: {"score": self.scores[name], **{kind: score.summary() for kind, score in tiers.items()}}
-            for name, tiers in self.comparison.scores.items()
+            for name, tiers in (self.events or self.comparison.scores).items()
         }
         totals = {"score": self.score, "files": len(self.comparison.references), "failed": list(self.failed)}
         return {"version": METRICS_VERSION, **totals, "systems": systems}
 
     def __str__(self) -> str:
-        return score_tables(self.comparison)
+        return any_tier.markdown(self.events) if self.events else score_tables(self.comparison)
 
     _repr_markdown_ = __str__
 
@@ -75,7 +83,7 @@ def evaluate(
     method: "AnyMethod" = None,
     audio: PathLike | None = None,
     overwrite: bool = False,
-    tier: str | None = None,
+    tier: str | Sequence[str] | None = None,
     kind: str | None = None,
     syllable_rule: str | None = None,
     join_closures: bool = False,
@@ -87,7 +95,7 @@ def evaluate(
     objective: str | None = None,
     report: bool = True,
     encoding: str | None = None,
-    weights: PathLike | None = None,
+    weights: PathLike | Sequence[PathLike] | None = None,
     convention: str | None = None,
     sensitivity: float | None = None,
     device: str = "auto",
@@ -107,7 +115,6 @@ def evaluate(
         raise SegnetError("evaluate needs hypothesis= or method=; see `segnet evaluate --help`")
     _check(tolerance or {}, objective)
     seconds(min_pause=min_pause)
-    rules = TierRules(tier, kind, syllable_rule, join_closures, inventory, min_pause)
     outputs, failures = io.Outputs(overwrite), Failures()
     paths = [Path(out, name) for name in ["metrics.json", "report.html"][: 2 if report else 1]] if out else []
     for path in paths:
@@ -116,40 +123,85 @@ def evaluate(
     recordings = find_audio(Path(reference), audio, encoding, failures)
     folder = LabelFolder(reference, recordings, encoding)
     wanted = keys_to_score(folder, folders, _as_list(skip), tuning and method is not None)
-    references = References.read(folder, wanted, recordings, rules, failures)
     listed_parts = None if uem is None else read_uem(uem, folder.paths, encoding)
-    systems = {}
-    if method is not None:
-        if recordings.keys().isdisjoint(references.annotations):
-            raise SegnetError(f"{audio or reference}: no audio for the references; give its folder as audio=")
-        labeller = MethodKeys(method, device, weights=weights, convention=convention, sensitivity=sensitivity)
-        systems[labeller.choice.name] = _run_method(labeller, references, tuning, failures, progress)
-    for name, root in _named(folders, folder.root, list(systems)).items():
-        systems[name] = _read_hypotheses(LabelFolder(root, folder.paths, encoding), references, rules, failures)
+    methods = _methods(method, _as_list(weights), device, convention=convention, sensitivity=sensitivity)
+    if methods and recordings.keys().isdisjoint(wanted) and wanted:
+        raise SegnetError(f"{audio or reference}: no audio for the references; give its folder as audio=")
+    named = _named(folders, folder.root, list(methods))
+    hypotheses = {name: LabelFolder(root, folder.paths, encoding) for name, root in named.items()}
+    systems = Systems(methods, hypotheses, folder, recordings, tuning, failures, progress)
 
-    truth = dict(references.annotations)
-    for key in truth.keys() - recordings.keys():  # with no audio, a file lasts as long as anything says
-        durations = [found[key].duration for found in (truth, *systems.values()) if key in found]
-        truth[key] = replace(
-            truth[key], duration=max(durations + [each.end for each in (listed_parts or {}).get(key, ())])
-        )
-    if listed_parts is not None:
-        parts = ScoredParts.of(listed_parts, truth)
-        truth, recordings = parts.annotations(truth), parts.recordings(recordings)
-        systems = {name: parts.annotations(found) for name, found in systems.items()}
-    comparison = Comparison(truth, systems, tolerance, references.inventory)
-    _check_tiers(comparison, systems, failures)
-    scores = {name: _score(comparison, name, objective) for name in systems}
-    result = EvaluateResult(scores, comparison, tuple(failures.names))
+    names = name_list(tier) or systems.own_tiers()
+    if systems.own_tiers() or any_tier.are_events(names, kind, folder, list(hypotheses.values())):
+        marked = any_tier.EventReferences.read(folder, wanted, names, listed_parts, failures)
+        result = _score_events(marked, systems, (tolerance or {}).get(any_tier.EVENTS, 0.02), objective)
+        page = partial(any_tier.report, result.events)
+    else:
+        rules = TierRules(names[0] if names else None, kind, syllable_rule, join_closures, inventory, min_pause)
+        references = References.read(folder, wanted, recordings, rules, failures)
+        tolerances = {name: value for name, value in (tolerance or {}).items() if name != any_tier.EVENTS}
+        comparison, scored_audio = _compare(references, systems, rules, listed_parts, tolerances)
+        scores = {name: _score(comparison, name, objective) for name in comparison.scores}
+        result = EvaluateResult(scores, comparison, tuple(failures.names))
+        page = partial(render_report, comparison, scored_audio)
+
     for path in paths:
         with outputs.write(path) as file:
-            is_report = path.suffix == ".html"
-            file.write(
-                render_report(comparison, recordings) if is_report else json.dumps(result.metrics, indent=2).encode()
-            )
+            file.write(page() if path.suffix == ".html" else json.dumps(result.metrics, indent=2).encode())
     if paths and not tuning:
         log.info(f"wrote {' and '.join(map(str, paths))}")
     return failures.finish(result)
+
+
+def _methods(method: "AnyMethod", weights: list[PathLike], device: str, **settings: Any) -> dict[str, MethodKeys]:
+    """Name the method to run, or with several weights each of them."""
+    if method is None:
+        return {}
+    if len(weights) < 2:
+        labeller = MethodKeys(method, device, weights=weights[0] if weights else None, **settings)
+        return {labeller.choice.name: labeller}
+    first = method_for_weights(weights[0])
+    own = {each: method if method_for_weights(each) == first else _choice_for(each) for each in weights}
+    return {str(each): MethodKeys(choice, device, weights=each, **settings) for each, choice in own.items()}
+
+
+def _choice_for(weights: PathLike) -> Choice:
+    name = method_for_weights(weights)
+    return Choice("method", name, group_config("method", name)[0])
+
+
+def _compare(
+    references: References,
+    systems: Systems,
+    rules: TierRules,
+    listed_parts: Mapping[str, Tier] | None,
+    tolerances: Mapping[str, Seconds],
+) -> tuple[Comparison, dict[str, io.Recording]]:
+    """Score the standard tiers. Also return the audio of what was scored, which may be parts of the recordings."""
+    found = systems.label(references.annotations, rules.read_hypothesis)
+    truth, recordings = dict(references.annotations), systems.recordings
+    for key in truth.keys() - recordings.keys():  # with no audio, a file lasts as long as anything says
+        durations = [each[key].duration for each in (truth, *found.values()) if key in each]
+        ends = [part.end for part in (listed_parts or {}).get(key, ())]
+        truth[key] = replace(truth[key], duration=max(durations + ends))
+    if listed_parts is not None or references.checked:
+        parts = ScoredParts.of(listed_parts, references.checked, truth)
+        truth, recordings = parts.annotations(truth), parts.recordings(recordings)
+        found = {name: parts.annotations(each) for name, each in found.items()}
+    comparison = Comparison(truth, found, tolerances, references.inventory)
+    _check_tiers(comparison, found, systems.failures)
+    return comparison, recordings
+
+
+def _score_events(
+    references: any_tier.EventReferences, systems: Systems, tolerance: Seconds, objective: str | None
+) -> EvaluateResult:
+    found = systems.label(references.labels, any_tier.read_as_it_is, with_labels=True)
+    events = {name: references.score(each, tolerance, systems.failures) for name, each in found.items()}
+    if objective not in (None, "f1", "precision", "recall"):
+        raise SegnetError(f"objective={objective}: a tier of events has no such measure; give f1, precision or recall")
+    scores = {name: fmean(each.measures[objective or "f1"] for each in own.values()) for name, own in events.items()}
+    return EvaluateResult(scores, Comparison(references.labels, {}), tuple(systems.failures.names), events)
 
 
 def _as_list(value: Any) -> list[Any]:
@@ -174,43 +226,6 @@ def _named(folders: list[Path], reference: Path, taken: list[str]) -> dict[str, 
         if len(set(names.values())) == len(every) and {*taken, "reference"}.isdisjoint(map(names.get, paths)):
             break
     return {names[path]: folder for path, folder in paths.items()}
-
-
-def _run_method(
-    method: MethodKeys, references: References, cache: bool, failures: Failures, progress: Progress | None
-) -> Hypotheses:
-    from segnet.evaluation.curve_cache import CachingSegmenter
-    from segnet.methods.registry import require_task
-
-    require_task(method.segmenter.method, str(method.choice), has_transcript=False, has_alignment=False)
-    segment: Callable[[io.Recording], Annotation] = method.segmenter
-    if cache and method.choice.instance is None:  # the settings of an object are not known
-        segment = CachingSegmenter(method.segmenter, method.choice.settings | method.settings, __version__)
-    found = {}
-    with stage(progress, "Labelling", len(references.annotations)) as advance:
-        for key in references.annotations:
-            with failures.catch(key):
-                if key not in references.recordings:
-                    raise SegnetError(f"{key}: no audio for these labels, so they count as missed; add or remove them")
-                found[key] = segment(references.recordings[key])
-            advance(1)
-    return found
-
-
-def _read_hypotheses(folder: LabelFolder, references: References, rules: TierRules, failures: Failures) -> Hypotheses:
-    if folder.paths.keys().isdisjoint(references.annotations):
-        raise SegnetError(
-            f"{folder.root}: no label file matches one in {references.folder.root} by path and stem; check both folders"
-        )
-    if unpaired := sorted(folder.paths.keys() - references.folder.paths.keys()):
-        warn(f"{folder.root}: no reference for {count(len(unpaired), 'file')}, left out: {listed(unpaired)}")
-    found = {}
-    for key in references.annotations:
-        with failures.catch(folder.paths.get(key, folder.root / key)):
-            if key not in folder.paths:
-                raise SegnetError("no label file, so all its boundaries count as missed; label it, or skip= it")
-            found[key] = rules.read_hypothesis(folder, key)
-    return found
 
 
 def _check_tiers(comparison: Comparison, systems: dict[str, Hypotheses], failures: Failures) -> None:

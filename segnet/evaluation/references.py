@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 
 from segnet import io
@@ -70,12 +70,16 @@ class TierRules:
 
 @dataclass(frozen=True)
 class References:
-    """The references by key, with the audio of those that have any. `folder` also has those that are not scored."""
+    """The references by key, with the audio of those that have any. `folder` also has those that are not scored.
+
+    `checked` has the checked stretches of each file that lists them.
+    """
 
     folder: LabelFolder
     annotations: dict[str, Annotation]
     recordings: dict[str, io.Recording]
     inventory: Inventory | None
+    checked: dict[str, Tier] = field(default_factory=dict)
 
     @classmethod
     def read(
@@ -88,11 +92,14 @@ class References:
                 read[key] = _fit(rules.read_reference(folder, key), audio.get(key), folder.paths[key])
         if not read:
             raise SegnetError(f"{folder.root}: no labels to score against; give a folder of label files as reference=")
+        checked = {key: folder.checked[key] for key in read if key in folder.checked}
         is_needed = bool(rules.syllable_rule or rules.join_closures)
         inventory = phone_inventory(rules.inventory, read.values(), folder.root, is_needed)
         if folder.root.is_dir() and (unlabelled := sorted(audio.keys() - folder.paths.keys())):
             warn(f"{folder.root}: no labels for {count(len(unlabelled), 'recording')}: {listed(unlabelled)}")
-        return cls(folder, {key: rules.complete(each, inventory) for key, each in read.items()}, audio, inventory)
+        return cls(
+            folder, {key: rules.complete(each, inventory) for key, each in read.items()}, audio, inventory, checked
+        )
 
 
 def phone_inventory(

@@ -12,13 +12,11 @@ from typing import TYPE_CHECKING, Any
 import torch
 
 from segnet.errors import SegnetError, require
-from segnet.exporting.graphs import Graph, StreamingVadGraph, TcnGraph, VadGraph
+from segnet.exporting.graphs import EventsGraph, Graph, StreamingVadGraph, TcnGraph, VadGraph
 from segnet.io import Outputs
 from segnet.io.files import PathLike
 from segnet.keys import command
 from segnet.methods.registry import build_method
-from segnet.methods.tcn.method import TcnMethod
-from segnet.methods.vad import VadMethod
 from segnet.models.weights import load_weights
 from segnet.reporting import log
 
@@ -42,7 +40,9 @@ class ExportResult:
 def export(
     weights: PathLike, out: PathLike, *, streaming: bool = False, overwrite: bool = False, **keys: Any
 ) -> ExportResult:
-    """Write a `vad` or `tcn` model as one ONNX file, which takes waveforms and gives probabilities.
+    """Write a `vad`, `tcn` or `events` model as one ONNX file, which takes waveforms and gives probabilities.
+
+    Its metadata is also written beside it as JSON, since some runtimes cannot read that of a model.
 
     Args:
         weights: a bundled name, a weights file, or the folder of a training run.
@@ -51,26 +51,34 @@ def export(
         overwrite: also replace a file that segnet did not write, or that was edited since.
     """
     path, outputs, stored = Path(out), Outputs(overwrite), load_weights(str(weights))
-    if stored.method not in ("vad", "tcn"):
-        raise SegnetError(f"{weights}: weights for {stored.method}, which cannot be exported; use vad or tcn weights")
+    if stored.method not in ("vad", "tcn", "events"):
+        raise SegnetError(f"{weights}: weights for {stored.method}, which cannot be exported; use vad, tcn or events")
     if streaming and stored.method != "vad":
         raise SegnetError(f"{weights}: {stored.method} cannot run on a live stream; use vad weights, or no streaming=")
     if path.suffix != ".onnx" or path.is_dir():
         raise SegnetError(f"out={out}: give a file name that ends in .onnx")
+    beside = path.with_name(f"{path.name}.json")
     outputs.check(path)
+    outputs.check(beside)
 
     method = build_method(stored.method, weights=stored)
-    assert isinstance(method, TcnMethod | VadMethod)
-    graph = (
-        TcnGraph(method) if isinstance(method, TcnMethod) else (StreamingVadGraph if streaming else VadGraph)(method)
-    )
+    graphs: dict[str, Any] = {
+        "tcn": TcnGraph,
+        "events": EventsGraph,
+        "vad": StreamingVadGraph if streaming else VadGraph,
+    }
+    graph: Graph = graphs[stored.method](method)
     written = {"method": stored.method, **graph.metadata, "about": stored.about}
     model = _convert(graph.eval())
     for key, value in written.items():
         model.metadata_props.add(key=key, value=json.dumps(value))
     with outputs.write(path) as file:
         file.write(model.SerializeToString())
-    log.info(f"wrote {path}; its licence is that of the weights: {stored.about.get('licence') or 'none is stated'}")
+    with outputs.write(beside) as file:
+        file.write(json.dumps(written, indent=2).encode())
+    log.info(
+        f"wrote {path} and {beside.name}; its licence is that of the weights: {stored.about.get('licence') or 'none is stated'}"
+    )
     return ExportResult(path, tuple(graph.inputs), tuple(graph.outputs), json.loads(json.dumps(written)))
 
 

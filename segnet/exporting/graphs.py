@@ -2,13 +2,16 @@
 
 import copy
 import math
+from dataclasses import asdict
 from typing import Any
 
 import torch
 from torch import Tensor, nn
 
 from segnet.dsp.mel import MelPower
+from segnet.errors import SegnetError
 from segnet.methods import vad
+from segnet.methods.events import EventsMethod
 from segnet.methods.tcn import method as tcn
 from segnet.models.heads import BINARY_HEADS, CLASS_HEADS
 from segnet.models.vad import History, VadNetwork
@@ -23,7 +26,7 @@ class Graph(nn.Module):
     inputs: dict[str, tuple[str | int, ...]]
     outputs: dict[str, tuple[str | int, ...]]
 
-    def __init__(self, method: tcn.TcnMethod | vad.VadMethod) -> None:
+    def __init__(self, method: tcn.TcnMethod | vad.VadMethod | EventsMethod) -> None:
         super().__init__()
         self.network = copy.deepcopy(method.network)
         for parent in list(self.network.modules()):
@@ -31,12 +34,9 @@ class Graph(nn.Module):
                 if isinstance(child, MelPower):
                     setattr(parent, name, _MatrixMelPower(child))
         self.inputs = {"waveform": ("batch", "samples")}
-        self.metadata: dict[str, Any] = {
-            "sample_rate": method.sample_rate,
-            "frame_step": method.time(1),
-            "min_speech": method.min_speech,
-            "min_pause": method.min_pause,
-        }
+        self.metadata: dict[str, Any] = {"sample_rate": method.sample_rate, "frame_step": method.time(1)}
+        if not isinstance(method, EventsMethod):
+            self.metadata |= {"min_speech": method.min_speech, "min_pause": method.min_pause}
 
 
 class TcnGraph(Graph):
@@ -58,6 +58,26 @@ class TcnGraph(Graph):
     def forward(self, waveform: Tensor) -> tuple[Tensor, ...]:
         heads, _ = self.network(waveform, _lengths(waveform), heads=self.outputs)
         return tuple(heads[name].exp() if name in CLASS_HEADS else heads[name].sigmoid() for name in self.outputs)
+
+
+class EventsGraph(Graph):
+    """For each tier, the probabilities of a start, of an end, of no event, and of each label."""
+
+    def __init__(self, method: EventsMethod) -> None:
+        if not set(method.specification.inputs) <= {"mel", "hidden"}:
+            raise SegnetError(f"{method.weights.source}: only the inputs mel and hidden can be exported")
+        super().__init__(method)
+        targets = method.specification.targets
+        self.outputs = {f"tier_{number}": ("batch", target.size, "frames") for number, target in enumerate(targets)}
+        self.metadata |= {
+            "tiers": [asdict(target) for target in targets],
+            "thresholds": {name: _probability(logit) for name, logit in method.thresholds.items()},
+            "within": method.within,
+        }
+
+    def forward(self, waveform: Tensor) -> tuple[Tensor, ...]:
+        tiers, _ = self.network(waveform, _lengths(waveform))
+        return tuple(torch.cat([logits[:, :2].sigmoid(), logits[:, 2:].softmax(dim=1)], dim=1) for logits in tiers)
 
 
 class VadGraph(Graph):

@@ -12,7 +12,7 @@ from segnet import io
 from segnet.annotation import Annotation, Seconds, Tier
 from segnet.errors import SegnetError
 from segnet.inference.labelling.alignments import Alignment
-from segnet.inference.labelling.annotator import Annotator
+from segnet.inference.labelling.annotator import Annotator, Guide, Surroundings
 from segnet.inference.labelling.batches import Batcher
 from segnet.inference.labelling.plans import AudioSource, Channel, ChannelChoice, SpeakerChannels, carry_out
 from segnet.inference.live.stream import SpeechStream
@@ -60,6 +60,7 @@ class Segmenter:
         channel: Channel = None,
         speaker_channels: SpeakerChannels = None,
         reader: io.TranscriptReader | None = None,
+        labels: PathLike | Annotation | None = None,
     ) -> Annotation: ...
     @overload
     def __call__(
@@ -73,6 +74,7 @@ class Segmenter:
         channel: Channel = None,
         speaker_channels: SpeakerChannels = None,
         reader: io.TranscriptReader | None = None,
+        labels: Sequence[PathLike | Annotation | None] | None = None,
     ) -> list[Annotation]: ...
     def __call__(
         self,
@@ -85,22 +87,27 @@ class Segmenter:
         channel: Channel = None,
         speaker_channels: SpeakerChannels = None,
         reader: io.TranscriptReader | None = None,
+        labels: Any = None,
     ) -> Annotation | list[Annotation]:
         """Annotate a file, an array with its `sample_rate`, a pair of the two, or a list of any of these.
 
         `transcript` is text, a file or a Transcript, to be aligned. `alignment` is a label file, an Annotation or a
-        Tier of phones, to be refined. With a list of sources, each is a list as long.
+        Tier of phones, to be refined. `labels` is a label file or an Annotation with the tier within which weights
+        search. With a list of sources, each is a list as long.
 
         `reader` reads the transcripts, and has the keys such as `language`, `spelling` and `tier`. The default one is
         for English. `channel` and `speaker_channels` are as for `infer`.
         """
         is_list = isinstance(source, list)
-        sources, transcript, alignment = (each if is_list else [each] for each in (source, transcript, alignment))
-        texts, labels = _one_each(transcript, sources, "transcript"), _one_each(alignment, sources, "alignment")
+        sources = source if is_list else [source]
+        given = {"transcript": transcript, "alignment": alignment, "labels": labels}
+        guides = zip(
+            *(_one_each(each if is_list else [each], sources, key) for key, each in given.items()), strict=True
+        )
         choice, rate = ChannelChoice.of(channel, speaker_channels), self.method.sample_rate
         plans = [
-            choice.plan(_source(each, sample_rate), self._guide(text, label, inventory, reader), rate)
-            for each, text, label in zip(sources, texts, labels, strict=True)
+            choice.plan(_source(each, sample_rate), self._guide(*guide, inventory, reader), rate)
+            for each, guide in zip(sources, guides, strict=True)
         ]
         results = {}
         for plan, result in carry_out(sorted(plans, key=lambda plan: plan.jobs[0].rough_duration), self._annotator):
@@ -124,9 +131,10 @@ class Segmenter:
         self,
         transcript: AnyTranscript | None,
         alignment: AnyAlignment | None,
+        labels: PathLike | Annotation | None,
         inventory: str | Inventory,
         reader: io.TranscriptReader | None,
-    ) -> Transcript | Alignment | None:
+    ) -> Guide | None:
         require_task(self.method, type(self.method).__name__, transcript is not None, alignment is not None)
         if isinstance(transcript, Transcript):
             return transcript
@@ -139,9 +147,11 @@ class Segmenter:
         if isinstance(alignment, Annotation):
             return Alignment.of(alignment, inventory=inventory)
         if alignment is not None:
-            labels = io.read_labels(alignment)
+            timed = io.read_labels(alignment)
             with naming(alignment):
-                return Alignment.of(labels, inventory=inventory)
+                return Alignment.of(timed, inventory=inventory)
+        if labels is not None:
+            return Surroundings(labels if isinstance(labels, Annotation) else io.read_labels(labels))
         return None
 
 

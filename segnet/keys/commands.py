@@ -9,7 +9,7 @@ import functools
 import importlib
 import inspect
 import os
-from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Generator, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from pathlib import Path
@@ -22,7 +22,8 @@ Keys = ParamSpec("Keys")
 Result = TypeVar("Result")
 
 REQUIRED = "???"
-_PATH_KEYS = {"input", "out", "reference", "labels", "audio", "transcripts", "alignments", "lexicon", "uem"}
+PATH_KEYS = {"input", "out", "reference", "labels", "audio", "transcripts", "alignments", "lexicon", "uem", "asr"}
+"""The keys that take the path of one file or folder."""
 
 
 @dataclass(frozen=True)
@@ -88,14 +89,30 @@ def command(function: Callable[Keys, Result]) -> Callable[Keys, Result]:
 
 def call_target(settings: Mapping[str, Any], *arguments: Any) -> Any:
     """Call the function that `_target_` names with `arguments` and the other settings."""
-    module, _, name = str(settings.get("_target_")).rpartition(".")
-    try:
-        target = getattr(importlib.import_module(module), name)
-    except (ImportError, AttributeError, ValueError) as error:
-        raise SegnetError(
-            f"_target_ {settings.get('_target_')}: {error}; install its module, or put it beside the config"
-        ) from error
+    target = import_target(str(settings.get("_target_")))
     return target(*arguments, **{key: value for key, value in settings.items() if key != "_target_"})
+
+
+def import_target(target: str) -> Any:
+    """Import the function or class with that dotted name."""
+    module, _, name = target.rpartition(".")
+    try:
+        return getattr(importlib.import_module(module), name)
+    except (ImportError, AttributeError, ValueError) as error:
+        raise SegnetError(f"_target_ {target}: {error}; install its module, or put it beside the config") from error
+
+
+def instantiated(settings: Any) -> Any:
+    """Build each object that a `_target_` names within some settings, as Hydra does."""
+    if isinstance(settings, list):
+        return [instantiated(each) for each in settings]
+    if not isinstance(settings, dict):
+        return settings
+    inner = {key: instantiated(value) for key, value in settings.items()}
+    try:
+        return call_target(inner) if "_target_" in inner else inner
+    except TypeError as error:
+        raise SegnetError(f"_target_ {inner['_target_']}: {error}; check its arguments") from error
 
 
 def whole_number(key: str, value: Any, least: int) -> Any:
@@ -158,7 +175,7 @@ def _complete(command: str, defaults: dict[str, Any], given: dict[str, Any]) -> 
     config = defaults | {key: value for key, value in written.items() if isinstance(value, dict)}
     unset = {key for key, value in defaults.items() if value is None or value is REQUIRED}
     given = {key: value for key, value in given.items() if value is not None or key not in unset}
-    for key in sorted(_PATH_KEYS & given.keys() & defaults.keys()):
+    for key in sorted(PATH_KEYS & given.keys() & defaults.keys()):
         if not isinstance(given[key], str):
             raise SegnetError(
                 f"{key}=: {command} takes the path of one file or folder, not a {type(given[key]).__name__}"
@@ -168,9 +185,10 @@ def _complete(command: str, defaults: dict[str, Any], given: dict[str, Any]) -> 
     if "recipe" in groups:
         del groups["recipe"]
         recipe, overridden = group_config("recipe", given["recipe"]) if "recipe" in given else ({}, {})
-    for group in groups.keys() & {"model", "method"} - overridden.keys():
-        if given.get("weights") and not _names_a_choice(given.get(group)):
-            overridden[group] = method_for_weights(given["weights"])
+    if isinstance(given.get("weights"), list) and command != "evaluate":
+        raise SegnetError(f"weights=: {command} takes one bundled name or file; only evaluate takes several")
+    named = {*overridden, *(group for group in groups if _names_a_choice(given.get(group)))}
+    overridden |= implied_by_weights(given.get("weights"), groups, named)
     touched = {key.lstrip("+").partition(".")[0] for key in given} | overridden.keys()
 
     choices = {}
@@ -192,6 +210,13 @@ def _complete(command: str, defaults: dict[str, Any], given: dict[str, Any]) -> 
 
 def _names_a_choice(value: Any) -> bool:
     return bool({"name", "_target_"} & value.keys()) if isinstance(value, dict) else value is not None
+
+
+def implied_by_weights(weights: Any, groups: Iterable[str], named: Container[str]) -> dict[str, str]:
+    """Weights choose the method or the model, unless that is among the `named` groups. Of several, the first does."""
+    first = weights[0] if isinstance(weights, list) and weights else weights
+    open_groups = (group for group in groups if group in ("model", "method") and group not in named)
+    return {group: method_for_weights(first) for group in open_groups if first}
 
 
 def method_for_weights(weights: str | Path) -> str:

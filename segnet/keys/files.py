@@ -59,6 +59,18 @@ def key_meanings(command: str) -> dict[str, str]:
     return meanings
 
 
+def read_users_config(path: Path) -> dict[str, Any]:
+    """Read a user's own config. Its `_target_` may be in a module beside it."""
+    _allow_imports_beside(path)
+    return read_config(path)
+
+
+def _allow_imports_beside(path: Path) -> None:
+    folder = str(path.resolve().parent)
+    if folder not in sys.path:
+        sys.path.append(folder)
+
+
 def group_config(group: str, name: str) -> tuple[dict[str, Any], dict[str, str]]:
     """Read a group's choice, by its name or from a YAML file, with the configs that its `defaults` list includes.
 
@@ -66,8 +78,7 @@ def group_config(group: str, name: str) -> tuple[dict[str, Any], dict[str, str]]
     """
     if name.endswith(SUFFIXES):
         path = Path(name).expanduser()
-        if (folder := str(path.resolve().parent)) not in sys.path:
-            sys.path.append(folder)
+        _allow_imports_beside(path)
     elif name in config_names(group):
         path = CONFIGS / group / f"{name}.yaml"
     else:

@@ -1,15 +1,13 @@
 """From a method's name, or a user's config file, to the method."""
 
-import importlib
 import inspect
-import sys
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from segnet.errors import SegnetError, suggest
-from segnet.keys.commands import method_for_weights
-from segnet.keys.files import CONFIGS, SUFFIXES, config_names, read_config
+from segnet.keys.commands import implied_by_weights, import_target
+from segnet.keys.files import CONFIGS, SUFFIXES, config_names, read_config, read_users_config
 from segnet.methods.base import Method
 
 DEFAULT_METHOD = "tcn"
@@ -24,10 +22,7 @@ def method_names() -> list[str]:
 def method_config(name: str | Path) -> dict[str, Any]:
     """Read the settings of a method, by its name or from a YAML file, whose `_target_` may be in a module beside it."""
     if str(name).endswith(SUFFIXES):
-        path = Path(name).expanduser()
-        if (folder := str(path.resolve().parent)) not in sys.path:
-            sys.path.append(folder)
-        return read_config(path)
+        return read_users_config(Path(name).expanduser())
     if name not in method_names():
         raise SegnetError(f"method={name}: no such method; {suggest(str(name), method_names())}")
     return read_config(CONFIGS / "method" / f"{name}.yaml")
@@ -38,11 +33,7 @@ def method_class(config: Mapping[str, Any]) -> type[Method]:
     target = config.get("_target_")
     if not isinstance(target, str) or "." not in target.strip("."):
         raise SegnetError("the method's config names no class; add a line such as `_target_: my_module.MyMethod`")
-    module, _, name = target.rpartition(".")
-    try:
-        found = getattr(importlib.import_module(module), name)
-    except (ImportError, AttributeError) as error:
-        raise SegnetError(f"_target_ {target}: {error}; install its module, or put it beside the config") from error
+    found = import_target(target)
     if not (isinstance(found, type) and issubclass(found, Method)):
         raise SegnetError(f"_target_ {target}: not a method; derive it from segnet.methods.Method")
     return found
@@ -68,7 +59,7 @@ def method_from_config(config: Mapping[str, Any], name: str, **keys: Any) -> Met
 def build_method(name: str | Path | None = None, **keys: Any) -> Method:
     """Build a method by name or from a YAML file. With no name it is the one that `weights` are for, or the default."""
     if name is None:
-        name = method_for_weights(keys["weights"]) if keys.get("weights") else DEFAULT_METHOD
+        name = implied_by_weights(keys.get("weights"), ["method"], ()).get("method", DEFAULT_METHOD)
     return method_from_config(method_config(name), str(name), **keys)
 
 

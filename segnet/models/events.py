@@ -12,6 +12,7 @@ from segnet.annotation import Seconds
 from segnet.dsp.envelopes import BandEnvelopes
 from segnet.dsp.frames import frame_count, mask_padding
 from segnet.dsp.mel import LocalLogNorm, MelPower
+from segnet.dsp.short_time import TeagerEnergy
 from segnet.models.encoder import FrozenEncoder
 from segnet.models.front_end import MEASURES
 from segnet.models.pretrained import HOP
@@ -20,7 +21,7 @@ from segnet.models.tcn import TCN
 SPEECH_RATE = 16_000
 SPEECH_INPUTS = ("envelopes", *MEASURES, "hidden", "encoder")
 """The inputs that need audio at `SPEECH_RATE`."""
-INPUTS = ("mel", *SPEECH_INPUTS)
+INPUTS = ("mel", "teager", *SPEECH_INPUTS)
 LEVEL_RADIUS: Seconds = 1.0
 
 
@@ -108,6 +109,7 @@ class EventFeatures(nn.Module):
         self.coarse = MelPower(self.coarse_bands, long, hop * self.stride, low, high, rate)
         self.fine_norm = LocalLogNorm(radius, sustain=4)
         self.coarse_norm = LocalLogNorm(radius // self.stride, sustain=1)
+        self.teager = TeagerEnergy(4 * hop, hop)
         self.measures = nn.ModuleList(measure() for name, measure in MEASURES.items() if name in inputs)
         self.envelopes = BandEnvelopes(hop=hop, cutoff=None) if "envelopes" in inputs or self.measures else None
         self.hidden = TCN(**specification.hidden) if "hidden" in inputs else None
@@ -130,6 +132,9 @@ class EventFeatures(nn.Module):
             parts.append(self.fine_norm(*self.fine.transform(waveforms, lengths))[0])
             coarse = self.coarse_norm(*self.coarse.transform(waveforms, lengths))[0]
             parts.append(self._at_own_rate(coarse, self.coarse.hop, frames))
+        if "teager" in self.inputs:
+            energies = self.teager(waveforms, lengths)[0].abs()
+            parts.append(self.fine_norm(energies[:, None], counts)[0])
         if self.envelopes is not None:
             logs, _ = self.fine_norm(self.envelopes(waveforms, lengths)[0].square(), counts)
             parts += [logs] * ("envelopes" in self.inputs)

@@ -21,6 +21,7 @@ from lightning.pytorch.utilities.warnings import PossibleUserWarning
 from torch.multiprocessing import ProcessExitedException
 
 from segnet.errors import SegnetError
+from segnet.keys.commands import instantiated
 from segnet.reporting import log
 from segnet.training.checkpoints import checkpoint_folder
 from segnet.training.cluster import srun_tasks
@@ -67,8 +68,9 @@ def fit(
             "num_sanity_val_steps": 0,
             "default_root_dir": folder,
         }
-        arguments |= run.trainer
+        arguments |= instantiated(run.trainer)
         own = arguments.get("callbacks") or []
+        own = list(own.values()) if isinstance(own, dict) else own  # a config may give each a name
         arguments["callbacks"] = [*(own if isinstance(own, list) else [own]), *callbacks, _StopAtOnce()]
         if arguments.get("enable_checkpointing", True):
             arguments["callbacks"].append(_keeper(folder, arguments["callbacks"]))

@@ -27,6 +27,16 @@ class Labels(Protocol):
     def refine(self, method: Method, curves: Curves, duration: Seconds) -> Annotation: ...
 
 
+@dataclass(frozen=True)
+class Surroundings:
+    """The user's tiers of a recording, within one of which a method may search."""
+
+    labels: Annotation
+
+    def refine(self, method: Method, curves: Curves, duration: Seconds) -> Annotation:
+        return method.decode_within(curves, duration, self.labels)
+
+
 Guide = Transcript | Labels
 
 

@@ -6,15 +6,14 @@ from pathlib import Path
 from typing import ClassVar
 
 from segnet import io
-from segnet.annotation import Annotation, Seconds
 from segnet.errors import SegnetError
 from segnet.inference.labelling.alignments import Alignment
+from segnet.inference.labelling.annotator import Surroundings
 from segnet.inference.labelling.options import Reading
 from segnet.inference.labelling.writing import Given
 from segnet.inference.recognition.transcriber import language_of
 from segnet.io.files import naming
 from segnet.io.giving_back import UsersFile, is_same
-from segnet.methods.base import Curves, Method
 from segnet.phonetics import Inventory, Transcript
 
 
@@ -80,16 +79,6 @@ class Alignments:
         labels = io.read_labels(guide, encoding=self.encoding)
         with naming(guide):
             return Alignment.of(labels, self.tier, self.inventory), Given()
-
-
-@dataclass(frozen=True)
-class Surroundings:
-    """The user's tiers of a recording, within one of which a method may search."""
-
-    labels: Annotation
-
-    def refine(self, method: Method, curves: Curves, duration: Seconds) -> Annotation:
-        return method.decode_within(curves, duration, self.labels)
 
 
 @dataclass(frozen=True)
