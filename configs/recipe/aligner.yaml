@@ -83,7 +83,7 @@ corpus:
     zh-TW: {<<: *aligned, folder: common_voice/train/zh-TW, language: zh-TW, share: 0.2}
 model:
   teacher: whisper
-  aligner: {channels: 192, dilations: [1, 2, 1, 3, 1, 2], dropout: 0.1}
+  aligner: {channels: 192, dilations: [1, 2, 1, 3, 1, 2], dropout: 0.1, strength: 0.6}
   steps: 9000
   learning_rate: 0.003
   augment:

@@ -94,13 +94,21 @@ class Hidden(NamedTuple):
 class AlignerLayers(nn.Module):
     """More convolutions at 20 ms, which tell phones apart. Their outputs are added to those of `ALIGNER_HEADS`.
 
-    Only alignment runs them. They start at zero, so adding them to a trained network changes nothing at first.
+    Only alignment runs them. They start at zero, so adding them to a trained network changes nothing at first. After
+    training, their outputs count `strength` times. Under 1 that averages the network with and without them.
     """
 
     def __init__(
-        self, inputs: int, outputs: int, channels: int, dilations: Sequence[int], dropout: float = 0.0
+        self,
+        inputs: int,
+        outputs: int,
+        channels: int,
+        dilations: Sequence[int],
+        dropout: float = 0.0,
+        strength: float = 1.0,
     ) -> None:
         super().__init__()
+        self.strength = strength
         self.stem = Convolution(inputs, channels, taps=1)
         self.stack = Stack(channels, dilations, dropout)
         self.heads = nn.Linear(channels, outputs)
@@ -112,7 +120,7 @@ class AlignerLayers(nn.Module):
         """Turn inputs (batch, frames, channels) at 5 ms and at 20 ms into logits (batch, outputs, frames of 5 ms)."""
         inputs = torch.cat([_downsample(fine, PHONE_STRIDE), *coarse], dim=-1)
         hidden = self.stack(self.stem(inputs), mask)
-        logits = _masked(self.heads(hidden), mask)
+        logits = _masked(self.heads(hidden), mask) * (1.0 if self.training else self.strength)
         return _upsample(logits, PHONE_STRIDE, fine.shape[1]).mT
 
 
@@ -122,7 +130,7 @@ class TCN(nn.Module):
     Most of the weights work at the two slower rates, where they cost little. `features` names extra input channels
     (see `FrontEnd`). `encoder_size` is the size of a frozen encoder's output, which joins in at 20 ms. `dropout`
     acts at 20 ms, and doubly at 100 ms, where the network would otherwise learn its training sentences by heart.
-    `aligner` has the `channels`, `dilations` and `dropout` of `AlignerLayers`, if the network has them.
+    `aligner` has the arguments of `AlignerLayers`, if the network has them.
     """
 
     sample_rate, hop = FrontEnd.sample_rate, FrontEnd.hop

@@ -75,7 +75,7 @@ class Tuning:
     filler_cost: float = 40.0
 
 
-ANY_LANGUAGE = Tuning()
+ANY_LANGUAGE = Tuning(speech=0.2, floor=6.0)
 ENGLISH = Tuning(
     manner=0.15,
     english=0.3,
