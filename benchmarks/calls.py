@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,8 +18,22 @@ from segnet.inference import Segmenter
 GROSS: Seconds = 0.1
 NO_PARTNER: Seconds = 1.0
 """The error that stands for an edge which the other side lacks."""
-Edge = tuple[Interval | None, bool, Seconds]
-"""The interval that was found, whether the edge is its start, and the error."""
+
+
+class Edge(NamedTuple):
+    """An edge of the `word` or phone that was found, or of None if the reference's has no partner."""
+
+    word: Interval | None
+    is_start: bool
+    true_time: Seconds
+
+    @property
+    def time(self) -> Seconds:
+        return self.true_time + NO_PARTNER if self.word is None else self.word.start if self.is_start else self.word.end
+
+    @property
+    def error(self) -> Seconds:
+        return abs(self.time - self.true_time)
 
 
 def load_calls(data: Path, splits: Sequence[str], kind: str, labels: str = "mandarin") -> list[Example]:
@@ -34,9 +49,9 @@ def matched_edges(reference: Tier, found: Tier) -> Iterator[Edge]:
     for index, (_, true, is_first, is_last) in enumerate(true_pieces):
         _, other, other_is_first, other_is_last = partners.get(index, ("", None, False, False))
         if is_first:
-            yield (other, True, abs(other.start - true.start)) if other and other_is_first else (None, True, NO_PARTNER)
+            yield Edge(other if other_is_first else None, True, true.start)
         if is_last and true.end not in starts:
-            yield (other, False, abs(other.end - true.end)) if other and other_is_last else (None, False, NO_PARTNER)
+            yield Edge(other if other_is_last else None, False, true.end)
 
 
 def _pieces(tier: Tier, kind: str) -> list[tuple[str, Interval, bool, bool]]:
@@ -50,13 +65,19 @@ def _pieces(tier: Tier, kind: str) -> list[tuple[str, Interval, bool, bool]]:
 
 def call_errors(examples: Sequence[Example], found: Sequence[Tier]) -> Times:
     pairs = zip(examples, found, strict=True)
-    return np.array([error for example, tier in pairs for *_, error in matched_edges(example.reference, tier)])
+    return np.array([edge.error for example, tier in pairs for edge in matched_edges(example.reference, tier)])
 
 
 def aligned_from_text(segmenter: Segmenter, examples: Sequence[Example]) -> list[Annotation]:
     reader = io.TranscriptReader(language="zh")
     transcripts = [reader.read(example.audio.with_suffix(".txt")) for example in examples]
     return segmenter(audio_of(examples), transcript=transcripts)
+
+
+def rank(edge: Edge, result: Annotation) -> float:
+    """Return the confidence of the place to check that holds an edge, or infinity if none does."""
+    around = [place.confidence or 0.0 for place in result.to_check if place.start <= edge.time <= place.end]
+    return min(around, default=np.inf)
 
 
 def caught(examples: Sequence[Example], found: Sequence[Annotation]) -> tuple[str, ...]:
@@ -66,13 +87,11 @@ def caught(examples: Sequence[Example], found: Sequence[Annotation]) -> tuple[st
     """
     ranks, errors, margins = [], [], []
     for example, annotation in zip(examples, found, strict=True):
-        for word, is_start, error in matched_edges(example.reference, annotation["words"]):
-            if word is not None and word.margins is not None:
-                time = word.start if is_start else word.end
-                around = [place.confidence or 0.0 for place in annotation.to_check if place.start <= time <= place.end]
-                ranks.append(min(around, default=np.inf))
-                errors.append(error)
-                margins.append(word.margins[0 if is_start else 1])
+        for edge in matched_edges(example.reference, annotation["words"]):
+            if edge.word is not None and edge.word.margins is not None:
+                ranks.append(rank(edge, annotation))
+                errors.append(edge.error)
+                margins.append(edge.word.margins[0 if edge.is_start else 1])
     is_gross, is_marked = np.array(errors) > GROSS + ROUNDING, np.isfinite(ranks)
     is_first = np.array(ranks) < np.sort(ranks)[len(ranks) // 4]
     shares = is_marked.mean(), is_marked[is_gross].mean(), is_first[is_gross].mean(), np.less(errors, margins).mean()

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from segnet.corpora import convert, cut, validate
     from segnet.evaluation import evaluate, stats
     from segnet.exporting import export
-    from segnet.inference import Segmenter, infer, load, prune
+    from segnet.inference import Segmenter, infer, load, prune, realign
     from segnet.plotting import plot
     from segnet.training import train
 
@@ -55,6 +55,7 @@ __all__ = [
     "plot",
     "plotting",
     "prune",
+    "realign",
     "stats",
     "train",
     "training",
@@ -63,7 +64,7 @@ __all__ = [
 
 _HOMES = {
     **dict.fromkeys(("Annotation", "Interval", "Point", "PointTier", "Tier"), "annotation"),
-    **dict.fromkeys(("Segmenter", "infer", "load", "prune"), "inference"),
+    **dict.fromkeys(("Segmenter", "infer", "load", "prune", "realign"), "inference"),
     "train": "training",
     **dict.fromkeys(("convert", "cut", "validate"), "corpora"),
     **dict.fromkeys(("evaluate", "stats"), "evaluation"),

@@ -8,7 +8,7 @@ phones with a mean misfit of 1 are as likely wrong as right.
 """
 
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from segnet.align.settings import SETTINGS
@@ -54,10 +54,10 @@ def discount(said: Sequence[Said], doubts: Sequence[Interval], in_doubt: bool) -
     return [lowered(each) for each in said]
 
 
-def weak_places(said: Sequence[Said], doubts: Sequence[Interval]) -> Iterator[Interval]:
+def weak_places(phones: Iterable[Interval], doubts: Sequence[Interval]) -> Iterator[Interval]:
     """Yield each run of `WEAK` phones, with its lowest confidence. Those inside `doubts` are listed already."""
     runs: list[list[Interval]] = []
-    for phone in (phone for each in said for phone in each.phones):
+    for phone in phones:
         if _sure(phone) < WEAK and _around(phone, doubts) is None:
             if not runs or runs[-1][-1].end < phone.start:
                 runs.append([])

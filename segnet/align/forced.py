@@ -82,7 +82,8 @@ def _align_speaker(
 
     verdict = judge(placed, slots, duration, evidence.is_relative, is_alone)
     said = discount(placed.said, verdict.to_check, verdict.doubt is not None)
-    to_check = [*verdict.to_check, *weak_places(placed.said, verdict.to_check)]
+    phones = (phone for each in placed.said for phone in each.phones)
+    to_check = [*verdict.to_check, *weak_places(phones, verdict.to_check)]
     return _Voice(build_tiers(transcript, said, sounds, speaker), said, verdict._replace(to_check=to_check))
 
 

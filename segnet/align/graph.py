@@ -176,6 +176,8 @@ class _Builder:
         return self.chain([], _JUNCTION, _NOTHING)[0][0]
 
     def gap(self, state: int, kind: Gap, pause_cost: float) -> int:
+        if kind is Gap.CLOSED:
+            return state
         exits, filler = [(state, 0.0)], self.topology.filler
         share = (self.penalties.word_filler, self.penalties.sentence_filler, self.penalties.open_filler)[kind]
         if kind is Gap.OPEN:  # the filler's first and last states, which do not repeat, favour a pause beside it

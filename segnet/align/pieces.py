@@ -48,7 +48,7 @@ class Placed:
     allowed: list[float] = field(default_factory=list)
 
 
-class _Found(NamedTuple):
+class Found(NamedTuple):
     """A `path`, the `slots` that it was searched with, and each frame's lead of `speech` and `allowed` shortfall."""
 
     path: Path
@@ -65,7 +65,7 @@ def place(evidence: Evidence, slots: Sequence[Slot], duration: Seconds, rate: Ra
     sample = sample_phones(evidence, slots)
     outline = cut_pieces(evidence, slots)
 
-    def find(piece: Piece, voice: Voice | None) -> _Found:
+    def find(piece: Piece, voice: Voice | None) -> Found:
         cropped, origin = evidence.crop(piece.first, piece.stop), piece.first * evidence.step
         if not evidence.is_relative:
             return _search_as_scored(cropped, piece.slots, origin)
@@ -75,11 +75,11 @@ def place(evidence: Evidence, slots: Sequence[Slot], duration: Seconds, rate: Ra
     placed = Placed()
     for piece, voice in zip(outline.pieces, _voices(evidence, outline, find), strict=True):
         end = duration if piece.stop == len(evidence) else piece.stop * evidence.step
-        _settle_and_rate(find(piece, voice), piece.first * evidence.step, end, rate, placed)
+        settle_and_rate(find(piece, voice), piece.first * evidence.step, end, rate, placed)
     return placed
 
 
-def _voices(evidence: Evidence, outline: Outline, find: Callable[[Piece, Voice], _Found]) -> Sequence[Voice | None]:
+def _voices(evidence: Evidence, outline: Outline, find: Callable[[Piece, Voice], Found]) -> Sequence[Voice | None]:
     """Give each piece the voice of all the others, so that its own mistakes do not confirm themselves.
 
     The first round learns from the coarse search, and each later one from a fine search with the round before.
@@ -101,13 +101,13 @@ def _of_others(own: Sequence[Voice]) -> list[Voice]:
     return [whole - each for each in own]
 
 
-def _search_as_scored(piece: Evidence, slots: Sequence[Slot], origin: Seconds) -> _Found:
-    return _Found(search(piece, slots, origin), slots, piece.speech_lead(), np.full(len(piece), piece.tolerance))
+def _search_as_scored(piece: Evidence, slots: Sequence[Slot], origin: Seconds) -> Found:
+    return Found(search(piece, slots, origin), slots, piece.speech_lead(), np.full(len(piece), piece.tolerance))
 
 
 def _search_calibrated(
     piece: Evidence, slots: Sequence[Slot], origin: Seconds, sample: Columns, known: Calibration | None
-) -> _Found:
+) -> Found:
     """Calibrate and search. The search is repeated once if it left a sentence astray or split a drawn-out sound."""
     speech = piece.speech_lead()
     rate, fit = known or guess_calibration(piece, speech, slots)
@@ -121,10 +121,10 @@ def _search_calibrated(
         if len(kept) < len(slots) or is_held.any():
             no_filler_there = background._replace(speech=np.where(is_held, speech.clip(max=0), speech))
             path, slots = search(calibrated(piece, no_filler_there, text_fit), kept, origin), kept
-    return _Found(path, slots, speech, -SETTINGS.allowed_shortfall * background.average)
+    return Found(path, slots, speech, -SETTINGS.allowed_shortfall * background.average)
 
 
-def _settle_and_rate(found: _Found, start: Seconds, end: Seconds, rate: Rater, placed: Placed) -> None:
+def settle_and_rate(found: Found, start: Seconds, end: Seconds, rate: Rater, placed: Placed) -> None:
     """Add a piece's words and untranscribed speech to `placed`."""
     path = found.path
     settled = _settle(path)

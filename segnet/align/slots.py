@@ -16,8 +16,12 @@ SENTENCE_END = re.compile(r"[.!?…:;。！？؟۔।։።]\W*$")
 
 
 class Gap(IntEnum):
-    """What lies between two tokens. At an `OPEN` gap the transcript expects a sound or another speaker."""
+    """What lies between two tokens. At an `OPEN` gap the transcript expects a sound or another speaker.
 
+    A `CLOSED` gap can hold nothing, not even a pause.
+    """
+
+    CLOSED = -1
     WORD = 0
     SENTENCE = 1
     OPEN = 2

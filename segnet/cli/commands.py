@@ -5,6 +5,7 @@ One that also prints, or ends a sweep, has `run(config)` in `segnet/cli/NAME.py`
 
 COMMANDS = {
     "infer": "find speech, syllables and phones; align transcripts; refine another aligner's boundaries",
+    "realign": "keep the corrections of some results, and align the rest again around them",
     "train": "train or fine-tune a model on a corpus",
     "evaluate": "score labels against reference labels",
     "plot": "draw a recording with its curves and tiers",

@@ -9,8 +9,20 @@
 """
 
 from segnet.inference.command import InferResult, infer
+from segnet.inference.correcting.command import RealignResult, realign
 from segnet.inference.live.stream import SpeechEvent, SpeechStream
 from segnet.inference.reviewing.pruning import PruneResult, prune
 from segnet.inference.segmenter import Segmenter, load
 
-__all__ = ["InferResult", "PruneResult", "Segmenter", "SpeechEvent", "SpeechStream", "infer", "load", "prune"]
+__all__ = [
+    "InferResult",
+    "PruneResult",
+    "RealignResult",
+    "Segmenter",
+    "SpeechEvent",
+    "SpeechStream",
+    "infer",
+    "load",
+    "prune",
+    "realign",
+]

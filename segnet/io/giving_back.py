@@ -14,27 +14,31 @@ from segnet.io.formats import elan, textgrid
 from segnet.io.formats.common import Context
 from segnet.io.labels import read_labels
 from segnet.io.limits import MAX_TEXT_BYTES
-from segnet.io.written import load_written, our_tiers
+from segnet.io.written import Written, load_written, our_tiers
 
 _IN_WORDS = ("syllables", "phones")
 
 
 @dataclass(frozen=True)
 class UsersFile:
-    """A label file that is to come back. `ours` names the tiers in it that segnet wrote."""
+    """A label file that is to come back. `ours` names the tiers in it that segnet wrote.
+
+    `written` is the record of those, if there is one.
+    """
 
     path: Path
     encoding: str | None
     content: bytes
     labels: Annotation
     ours: frozenset[str]
+    written: Written | None
 
     @classmethod
     def read(cls, path: Path, encoding: str | None = None) -> "UsersFile":
         with warnings.catch_warnings(action="ignore"):  # given once already, when its labels were used
             labels = read_labels(path, encoding=encoding)
         ours = our_tiers(path, [tier.name for tier in labels.tiers])
-        return cls(path, encoding, read_bytes(path, MAX_TEXT_BYTES), labels, frozenset(ours))
+        return cls(path, encoding, read_bytes(path, MAX_TEXT_BYTES), labels, frozenset(ours), load_written(path))
 
     @property
     def format(self) -> str | None:
@@ -45,8 +49,8 @@ class UsersFile:
 
     def our_earlier_tiers(self) -> list[Tier | PointTier]:
         """Return the tiers that segnet wrote, as it wrote them if it has a record of that."""
-        written = load_written(self.path)
-        return [tier for tier in (written.annotation if written else self.labels).tiers if tier.name in self.ours]
+        source = self.written.annotation if self.written else self.labels
+        return [tier for tier in source.tiers if tier.name in self.ours]
 
     def outdated_by(
         self,

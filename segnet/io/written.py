@@ -21,10 +21,14 @@ _FIELDS = ("start", "end", "label", "confidence", "edge_confidence", "line", "ma
 
 @dataclass(frozen=True)
 class Written:
-    """Our tiers of one file, under the names that they have there, and the `keys` of the run that made them."""
+    """Our tiers of one file, under the names that they have there, and the `keys` of the run that made them.
+
+    `fixed` has, for each tier that a person has corrected, the times of the edges that they placed.
+    """
 
     annotation: Annotation
     keys: dict[str, Any] = field(default_factory=dict)
+    fixed: dict[str, list[float]] = field(default_factory=dict)
 
 
 def save_written(path: Path, written: Written) -> None:
@@ -33,6 +37,7 @@ def save_written(path: Path, written: Written) -> None:
     record = {
         "version": _VERSION,
         "keys": written.keys,
+        "fixed": written.fixed,
         "duration": annotation.duration,
         "confidence": annotation.confidence,
         "doubt": annotation.doubt,
@@ -60,7 +65,7 @@ def load_written(path: Path) -> Written | None:
             unsaid_words=tuple(record["unsaid_words"]),
             to_check=tuple(map(_interval, record["to_check"])),
         )
-        return Written(annotation, record["keys"])
+        return Written(annotation, record["keys"], record["fixed"])
     except (OSError, ValueError, KeyError, TypeError, SegnetError):
         return None
 

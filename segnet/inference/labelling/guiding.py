@@ -57,9 +57,10 @@ def _reader(reading: Reading) -> io.TranscriptReader:
 
 def _refuse_edited(theirs: UsersFile, text_tiers: tuple[str, ...]) -> None:
     """Aligning afresh would drop the corrections of an earlier result."""
+    corrected = theirs.written.fixed if theirs.written else {}
     for tier in theirs.our_earlier_tiers():
         is_correctable = tier.kind in ("words", "syllables", "phones") and tier.name not in text_tiers
-        if is_correctable and not is_same(tier, theirs.labels[tier.name]):
+        if is_correctable and (tier.name in corrected or not is_same(tier, theirs.labels[tier.name])):
             raise SegnetError(
                 f"{theirs.path}: its tier '{tier.name}' was corrected since segnet wrote it; "
                 "use `segnet realign`, which keeps the corrections"

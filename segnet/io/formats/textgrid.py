@@ -48,21 +48,27 @@ def parse(content: bytes, encoding: str | None, context: Context) -> Annotation:
 def extend(
     content: bytes, encoding: str | None, annotation: Annotation, context: Context, replaced: Collection[str]
 ) -> Iterator[str]:
-    """Yield a TextGrid with the annotation's tiers added. They have names that are free once `replaced` are gone.
+    """Yield a TextGrid with the annotation's tiers added.
+
+    The tiers named in `replaced` go, or give their places to those of their names.
 
     Every other tier keeps its exact labels and all its boundaries, also those between two empty intervals.
     """
     with warnings.catch_warnings(action="ignore"):  # given once already, when the file was read
         start, end, drafts = _read(content, encoding, context)
-    drafts = [draft for draft in drafts if _tidy(draft.name) not in replaced]
+    new = {tier.name: tier for tier in annotation.tiers}
+    kept = (new.pop(_tidy(draft.name), None) if _tidy(draft.name) in replaced else draft for draft in drafts)
+    tiers = [each for each in kept if each is not None]
+    tiers += new.values()
     first, last = time_range(replace(annotation, duration=0.0))
     earliest = min((tier[0].start for tier in annotation.interval_tiers if tier), default=start)
     start, end = min(start, first) if earliest < start else start, max(end, last)
-    yield _header(start, end, len(drafts) + len(annotation.tiers))
-    for number, draft in enumerate(drafts, 1):
-        yield from draft.render(number)
-    for number, tier in enumerate(annotation.tiers, len(drafts) + 1):
-        yield from _render_tier(number, tier.name, tier, start, end)
+    yield _header(start, end, len(tiers))
+    for number, tier in enumerate(tiers, 1):
+        if isinstance(tier, Tier | PointTier):
+            yield from _render_tier(number, tier.name, tier, start, end)
+        else:
+            yield from tier.render(number)
 
 
 def _read(content: bytes, encoding: str | None, context: Context) -> _Grid:

@@ -18,7 +18,7 @@ from segnet.align.graph import Penalties, Topology, least_duration
 from segnet.align.trellis import Scores
 from segnet.annotation import Annotation, Seconds, Tier
 from segnet.methods.base import Curves
-from segnet.models.heads import CLASS_HEADS
+from segnet.models.heads import ALIGNER_HEADS, CLASS_HEADS
 from segnet.phonetics import INVENTORIES, Height, Inventory, Manner, Phone, Place, Transcript
 from segnet.phonetics.english import nearest_english
 
@@ -104,6 +104,7 @@ def gather_evidence(curves: Curves, transcript: Transcript, tuning: Tuning | Non
     phones = {label: transcript.inventory[label] for label in transcript_labels(transcript)}
     if tuning is None:
         tuning = ENGLISH if 2 * sum(bool(phone.english) for phone in phones.values()) > len(phones) else ANY_LANGUAGE
+    curves = curves | {head: curves[name] for head, name in ALIGNER_HEADS.items() if name in curves}
     kinds = dict.fromkeys(map(_rows, [*phones.values(), *COMMON]))
     columns = {rows: column for column, rows in enumerate(kinds, FIRST_PHONE)}
     closures = any(phone.manner is Manner.CLOSURE for phone in phones.values())

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from torch import Tensor
 
+from segnet.align.evidence import Evidence
 from segnet.annotation import Annotation, Seconds, Tier
 from segnet.decode.hysteresis import hysteresis, speech_tier
 from segnet.decode.peaks import find_peaks, refine_peaks
@@ -22,7 +23,7 @@ from segnet.methods.tcn.nesting import (
     speech_intervals,
     syllable_breaks,
 )
-from segnet.models.heads import ALIGNER_HEADS, BINARY_HEADS, CONVENTIONS
+from segnet.models.heads import BINARY_HEADS, CONVENTIONS
 from segnet.models.tcn import TCN
 from segnet.models.weights import Weights, load_weights
 from segnet.phonetics import Inventory, Manner, Transcript
@@ -152,15 +153,18 @@ class TcnMethod(Method):
     def refine(self, curves: Curves, duration: Seconds, phones: Tier, inventory: Inventory) -> Annotation:
         return alignment.refine(self._for_alignment(curves), duration, phones, inventory)
 
+    def evidence(self, curves: Curves, transcript: Transcript) -> Evidence:
+        """Return the scores of a transcript's phones, as `segnet.align` reads them."""
+        return alignment.gather_evidence(self._for_alignment(curves), transcript)
+
     def _for_alignment(self, curves: Curves) -> Curves:
-        """Take the aligner's own curves, and use the trained boundary head for one that was not trained."""
+        """Use the trained boundary head for one that was not trained."""
         if "phones" not in self.tiers:
             raise SegnetError(
                 f"{self.weights.source}: trained on no phone labels, so it cannot align; use other weights"
             )
-        improved = {head: curves[name] for head, name in ALIGNER_HEADS.items() if name in curves}
         untrained = {head: curves[self.convention] for head in CONVENTIONS if head not in self.thresholds}
-        return curves | improved | untrained
+        return curves | untrained
 
     def panels(self, curves: Curves) -> Curves:
         shown = [
