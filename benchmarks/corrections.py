@@ -11,29 +11,35 @@ import soundfile
 
 import segnet
 from benchmarks.alignment import alignment_parser, phones_given
-from benchmarks.calls import GROSS, aligned_from_text, call_errors, cells, load_calls, matched_edges, rank
+from benchmarks.calls import GROSS, Edge, aligned_from_text, call_errors, cells, load_calls, matched_edges, rank
 from benchmarks.common import Example, load_set, print_table, within
 from segnet import io
 from segnet.annotation import Annotation, Interval, Seconds, Tier
 from segnet.inference.correcting.realigner import Realigner
 from segnet.io.written import Written
 
-SLIVER: Seconds = 0.003
+SLIVER: Seconds = 0.02
 RATE = 16_000
 
 
-def moved(words: Tier, word: Interval, is_start: bool, time: Seconds) -> Tier:
-    """Drag an edge as a person would, and with it any that touches it. Words that are in the way are squeezed."""
-    edges = np.array([(each.start, each.end) for each in words]).ravel()
-    place = 2 * words.intervals.index(word) + (not is_start)
-    shared = np.flatnonzero(edges == edges[place])
-    words_before = (shared[0] - np.arange(shared[0]) + (shared[0] % 2)) // 2
-    words_after = (np.arange(shared[-1] + 1, len(edges)) - shared[-1] + 1 - shared[-1] % 2) // 2
-    edges[: shared[0]] = np.minimum(edges[: shared[0]], time - SLIVER * words_before)
-    edges[shared[-1] + 1 :] = np.maximum(edges[shared[-1] + 1 :], time + SLIVER * words_after)
-    edges[shared] = time
-    spans = edges.reshape(-1, 2).tolist()
-    return words.with_intervals(replace(each, start=a, end=b) for each, (a, b) in zip(words, spans, strict=True))
+def dragged(words: Tier, edges: Sequence[Edge], edge: Edge) -> Tier | None:
+    """Drag an edge to its true time, with any that touches it. If another edge is in the way, drag that one instead.
+
+    Returns None if what is in the way has no true time to go to.
+    """
+    times = np.array([(each.start, each.end) for each in words]).ravel()
+    by_time = {each.time: each for each in edges if each.word}
+    for _ in times:
+        ahead = times[np.sign(times - edge.time) == np.sign(edge.true_time - edge.time)]
+        in_the_way = ahead[np.abs(ahead - edge.time) < edge.error + SLIVER]
+        if not len(in_the_way):
+            spans = np.where(times == edge.time, edge.true_time, times).reshape(-1, 2).tolist()
+            return words.with_intervals(replace(w, start=a, end=b) for w, (a, b) in zip(words, spans, strict=True))
+        following = by_time.get(min(in_the_way, key=lambda time: abs(time - edge.time)))
+        if following is None:
+            break
+        edge = following
+    return None
 
 
 def corrected(example: Example, first: Annotation, counts: Sequence[int], order: str, realigns: bool) -> Iterator[Tier]:
@@ -47,12 +53,11 @@ def corrected(example: Example, first: Annotation, counts: Sequence[int], order:
         while done < round(count * first.duration / 60):
             done += 1
             result = written.annotation
-            wrong = [e for e in matched_edges(example.reference, result["words"]) if e.word and e.error > GROSS]
-            if not wrong:
-                break
-            edge = min(wrong, key=lambda each: -each.error if order == "worst" else rank(each, result))
-            assert edge.word is not None
-            labels = result.with_tier(moved(result["words"], edge.word, edge.is_start, edge.true_time))
+            edges = list(matched_edges(example.reference, result["words"]))
+            wrong = [edge for edge in edges if edge.word and edge.error > GROSS]
+            wrong.sort(key=lambda edge: -edge.error if order == "worst" else rank(edge, result))
+            words = next(filter(None, (dragged(result["words"], edges, edge) for edge in wrong)), result["words"])
+            labels = result.with_tier(words)
             written = realigner.realign(recording, labels, written).written if realigns else Written(labels)
         yield written.annotation["words"]
 

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from segnet.exporting import export
     from segnet.inference import Segmenter, infer, load, prune, realign
     from segnet.plotting import plot
+    from segnet.praat_plugin import praat
     from segnet.training import train
 
 sys.meta_path.append(MovedModules())
@@ -54,6 +55,7 @@ __all__ = [
     "phonetics",
     "plot",
     "plotting",
+    "praat",
     "prune",
     "realign",
     "stats",
@@ -70,6 +72,7 @@ _HOMES = {
     **dict.fromkeys(("evaluate", "stats"), "evaluation"),
     "export": "exporting",
     "plot": "plotting",
+    "praat": "praat_plugin",
 }
 
 

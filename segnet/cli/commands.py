@@ -15,6 +15,7 @@ COMMANDS = {
     "stats": "write speech rate, pauses and durations as CSV",
     "prune": "shorten a lexicon to the words that a recording could be",
     "export": "write a model as ONNX, to run without torch",
+    "praat": "install the plug-in for Praat, or remove it",
     "methods": "list the methods, with what each finds and needs",
 }
 

@@ -8,6 +8,7 @@ import segnet
 from segnet.cli.commands import COMMANDS
 from segnet.cli.console import one_line_messages, report, show_tracebacks
 from segnet.cli.help import command_help, main_help
+from segnet.cli.memory import keep_freed_memory
 from segnet.errors import SegnetError, suggest
 from segnet.reporting import describe
 
@@ -27,6 +28,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status: 0 only if everything was done."""
     words = [str(word) for word in (sys.argv[1:] if argv is None else argv)]
     flags = {FLAGS[word] for word in words if word in FLAGS}
+    if argv is None:
+        keep_freed_memory()
     show_tracebacks.set("traceback" in flags)
     try:
         with one_line_messages():

@@ -26,7 +26,7 @@ from segnet.training.cluster import is_first_process, srun_tasks
 from segnet.training.earlier import RESULTS, EarlierRun
 from segnet.training.provenance import provenance
 from segnet.training.record import recipe_text
-from segnet.training.run import Run, Trained
+from segnet.training.run import DIVERGED, Run, Trained
 from segnet.training.splits import Split, load_splits
 
 if TYPE_CHECKING:
@@ -118,7 +118,12 @@ def train(
         trained, settings = _train(model, run)
     metrics = {"score": trained.score, "seconds": round(time.perf_counter() - began, 1), **trained.metrics}
     metrics |= {"left_out": len(run.left_out), "left_out_files": run.left_out}
+    _check_finite(trained)
     if is_first_process(arguments):
+        if start and trained.weights.method in ("tcn", "wav2vec2", "mlp", "vad") and not trial:
+            from segnet.training.before_and_after import compare
+
+            metrics["against_start"] = compare(start, trained.weights, splits, work_device)
         about = provenance(splits, settings.get("weights", start), settings.get("teacher"), licence)
         _write(run, trained, about, metrics, config)
         left_out = f"; left out {count(len(run.left_out), 'file')}, listed in metrics.json" if run.left_out else ""
@@ -126,6 +131,11 @@ def train(
         score = f"validation score {100 * trained.score:.1f}" if held_out else "nothing was held out for validation"
         log.info(f"{score}; the weights are in {out / RESULTS[0]}{left_out}")
     return TrainResult(out, out / RESULTS[0], trained.score, metrics, tuple(run.left_out), earlier.moved_to)
+
+
+def _check_finite(trained: Trained) -> None:
+    if not all(torch.isfinite(tensor).all() for tensor in trained.weights.tensors.values()):
+        raise SegnetError(DIVERGED)
 
 
 def _learns_events(model: Choice) -> bool:

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NoReturn
 
 import lightning
+import torch
 from lightning.fabric.utilities.rank_zero import rank_zero_only
 from lightning.pytorch.callbacks import Checkpoint, ModelCheckpoint
 from lightning.pytorch.loggers import CSVLogger
@@ -27,7 +28,7 @@ from segnet.training.checkpoints import checkpoint_folder
 from segnet.training.cluster import srun_tasks
 from segnet.training.data import SpeechDataModule
 from segnet.training.module import DetectorModule
-from segnet.training.run import Run, Trained
+from segnet.training.run import DIVERGED, Run, Trained
 
 if TYPE_CHECKING:
     from segnet.training.events.module import EventsModule
@@ -71,7 +72,12 @@ def fit(
         arguments |= instantiated(run.trainer)
         own = arguments.get("callbacks") or []
         own = list(own.values()) if isinstance(own, dict) else own  # a config may give each a name
-        arguments["callbacks"] = [*(own if isinstance(own, list) else [own]), *callbacks, _StopAtOnce()]
+        arguments["callbacks"] = [
+            *(own if isinstance(own, list) else [own]),
+            *callbacks,
+            _StopAtOnce(),
+            _StopIfDiverged(),
+        ]
         if arguments.get("enable_checkpointing", True):
             arguments["callbacks"].append(_keeper(folder, arguments["callbacks"]))
         trainer = _trainer(arguments)
@@ -129,6 +135,32 @@ def _exit(*_: object) -> NoReturn:
 def _handle(number: int, handler: Any) -> None:
     if handler is not None and threading.current_thread() is threading.main_thread():
         signal.signal(number, handler)
+
+
+class _StopIfDiverged(lightning.Callback):
+    """Ends a run whose loss has grown far beyond its first value, or whose weights are no longer numbers."""
+
+    GROWTH = 100
+
+    def __init__(self) -> None:
+        self.first_loss: float | None = None
+        self.last_loss: torch.Tensor | None = None
+
+    def on_train_batch_end(
+        self, trainer: lightning.Trainer, module: lightning.LightningModule, outputs: Any, *_: Any
+    ) -> None:
+        self.last_loss = outputs["loss"].detach() if outputs else None
+        if self.first_loss is None and self.last_loss is not None:
+            self.first_loss = float(self.last_loss)
+
+    def on_validation_start(self, trainer: lightning.Trainer, module: lightning.LightningModule) -> None:
+        self.on_train_epoch_end(trainer, module)
+
+    def on_train_epoch_end(self, trainer: lightning.Trainer, module: lightning.LightningModule) -> None:
+        limit = self.GROWTH * max(abs(self.first_loss or 0.0), 1.0)
+        has_grown = self.last_loss is not None and not float(self.last_loss) < limit
+        if has_grown or not all(torch.isfinite(each).all() for each in module.parameters()):
+            raise SegnetError(DIVERGED)
 
 
 class _StopAtOnce(lightning.Callback):

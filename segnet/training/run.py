@@ -21,6 +21,8 @@ from segnet.reporting import Progress
 from segnet.training.earlier import EarlierRun
 from segnet.training.splits import Split
 
+DIVERGED = "training diverged, so no weights were written; lower model.learning_rate=, and check the audio"
+
 Source = Split
 """The former name of `Split`, which recipes written for version 0.1 import."""
 

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 from segnet import io
@@ -63,18 +62,21 @@ class Realigner:
         written: Written | None,
         selection: Interval | None = None,
         limits: Mapping[str, Tier] | None = None,
+        heard: Interval | None = None,
     ) -> Realigned:
         """Align again around the edits, or else all of a `selection`. With no record, all that is not checked is.
 
-        `limits` has, by the name of a tier of words, the intervals that its words may not leave.
+        `limits` has, by the name of a tier of words, the intervals that its words may not leave. `heard` is the time
+        of the labels that the recording covers, if it is only a part of theirs.
         """
         keys = {**(written.keys if written else {}), **self.keys}
-        job = _Job(self, recording, labels, keys, checked_stretches(labels))
+        heard = heard or Interval(0.0, io.audio_info(recording).duration, "")
+        job = _Job(self, recording, heard, labels, keys, checked_stretches(labels))
         speakers = list(_speakers(labels, written))
         if not speakers:
             raise SegnetError("has no tier of phones to align again; give the results of an aligner")
         if selection is None and written is None:
-            selection = Interval(0.0, job.duration, "")
+            selection = heard
 
         fixed = dict(written.fixed) if written else {}
         changed: list[Tier] = []
@@ -85,7 +87,7 @@ class Realigner:
             fixed |= {tier.name: pins for tier in new_tiers if tier.kind in ("words", "phones") and job.edits}
 
         before = written.annotation if written else Annotation(tuple(t for s in speakers for t in s.now.values()), 0.0)
-        result = replace(before, duration=job.duration, to_check=job.places_to_check(before))
+        result = replace(before, duration=heard.end, to_check=job.places_to_check(before))
         if TO_CHECK_TIER in labels and TO_CHECK_TIER in before:
             changed += review.with_doubts(replace(result, tiers=())).interval_tiers
         for tier in changed:
@@ -128,6 +130,7 @@ class _Job:
 
     realigner: Realigner
     recording: io.Recording
+    heard: Interval
     labels: Annotation
     keys: Mapping[str, Any]
     checked: Tier | None
@@ -135,18 +138,14 @@ class _Job:
     aligned: list[Interval] = field(default_factory=list)
     weak: list[Interval] = field(default_factory=list)
 
-    @cached_property
-    def duration(self) -> Seconds:
-        return io.audio_info(self.recording).duration
-
     def realign(
         self, tiers: SpeakersTiers, selection: Interval | None, limits: Tier | None
     ) -> tuple[list[Tier], list[Seconds]]:
         """Return one speaker's tiers, if they have changed, and the times of the edges that were placed by hand."""
         phones = [phone for phone in said(tiers.now["phones"]) if plain(phone.label) != UNKNOWN]
-        if phones and phones[-1].start > self.duration:
+        if phones and phones[-1].start > self.heard.end:
             raise SegnetError(
-                f"its labels go on after the audio ends at {self.duration:.2f} s; check that they are a pair"
+                f"its labels go on after the audio ends at {self.heard.end:.2f} s; check that they are a pair"
             )
         has_stress = any(phone.label[-1] in "012" and phone.label[:2].isupper() for phone in phones[:200])
         keys = {"stress": has_stress, **self.keys}
@@ -167,14 +166,14 @@ class _Job:
             label for entry in entries if entry.reading for way in entry.reading.pronunciations for label in way
         )
         inventory = self._inventory([*(phone.label for phone in phones), *new_labels], tiers.now["phones"])
-        regions = regions_of(entries, self.duration, self.checked, limits, selection is None)
+        regions = regions_of(entries, self.heard.end, self.checked, limits, selection is None)
         placed: defaultdict[Entry, list[Interval]] = defaultdict(list)
         for window in _windows(regions):
             for part, own in sorted(self._place(window, tiers, phones, inventory), key=lambda each: each[1][0].start):
                 placed[part.entry] += _as_fixed(part, own)
         self.aligned += [Interval(region.start, region.end, "") for region in regions]
         self.weak += weak_places([phone for entry in entries for phone in placed.get(entry, ())], [])
-        return list(rebuild(tiers, entries, placed, inventory, self.duration).values()), pins
+        return list(rebuild(tiers, entries, placed, inventory, self.heard.end).values()), pins
 
     def places_to_check(self, before: Annotation) -> tuple[Interval, ...]:
         """Keep the earlier places that are outside what was aligned again or checked, and add the new ones."""
@@ -207,14 +206,16 @@ class _Job:
                 yield parts[0], [Interval(stretch.start, stretch.end, parts[0].sounds[0].interval.label)]
         if not free:
             return
-        window = Interval(max(regions[0].start - CONTEXT, 0.0), min(regions[-1].end + CONTEXT, self.duration), "")
+        window = Interval(
+            max(regions[0].start - CONTEXT, self.heard.start), min(regions[-1].end + CONTEXT, self.heard.end), ""
+        )
         moving = set(inside(phones, [Interval(each.start, each.end, "") for _, each in free]))
         around = [phone for phone in inside(phones, [window]) if phone not in moving]
         words = [word for _, stretch in free for word in stretch.words]
         known = Word("", (tuple(phone.label for phone in around),))
         transcript = Transcript((*words, known), inventory, has_words="words" in tiers.now)
 
-        part = self.recording.part(window.start, window.end)
+        part = self.recording.part(window.start - self.heard.start, window.end - self.heard.start)
         segmenter = self.realigner.segmenter(self.keys.get("weights"))
         curves, _ = segmenter.curves(part, channel=self._channel(part, window, tiers.now["phones"].speaker))
         assert isinstance(segmenter.method, TcnMethod)

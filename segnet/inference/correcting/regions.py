@@ -18,7 +18,9 @@ from segnet.phonetics import Word
 from segnet.phonetics.labels import plain
 
 NEIGHBOURS = 5
-"""The words on each side of an edit that are aligned again. Without words, three times as many phones are."""
+"""The most words on each side of an edit that are aligned again. Without words, three times as many phones are."""
+SURE = 0.5
+"""Beyond the nearest, that stops at a word with this confidence, which is likelier to be harmed than helped."""
 LONG_PAUSE: Seconds = 1.0
 """An edit has no effect across such a pause, and a word moves no further into one."""
 SHORT_PAUSE: Seconds = 0.25
@@ -85,6 +87,9 @@ def regions_of(
         for step in (-1, 1):
             for other in range(number + step, number + step * (reach + 1), step):
                 if not 0 <= other < len(entries) or breaks[max(other, other - step)]:
+                    break
+                old = entries[other].old
+                if abs(other - number) > reach // NEIGHBOURS and old and (old.confidence or 0.0) >= SURE:
                     break
                 is_loose[other] = True
 

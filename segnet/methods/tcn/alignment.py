@@ -73,11 +73,13 @@ class Tuning:
     pause_cost: float = 3.0
     split_cost: float = 8.0
     filler_cost: float = 40.0
+    # The heads that are taken from the aligner's layers, if the network has them.
+    improved: tuple[str, ...] = ("manner", "speech")
 
 
 ANY_LANGUAGE = Tuning(speech=0.2, floor=6.0)
 ENGLISH = Tuning(
-    manner=0.15,
+    manner=0.2,
     english=0.3,
     place=0.05,
     height=0.05,
@@ -85,7 +87,10 @@ ENGLISH = Tuning(
     rounded=0.0,
     acoustic=0.4,
     phone_frames=4,
-    sharpness=1.1,
+    spread=0.38,
+    scale=0.4,
+    sharpness=1.4,
+    improved=("speech",),
 )
 
 
@@ -104,7 +109,7 @@ def gather_evidence(curves: Curves, transcript: Transcript, tuning: Tuning | Non
     phones = {label: transcript.inventory[label] for label in transcript_labels(transcript)}
     if tuning is None:
         tuning = ENGLISH if 2 * sum(bool(phone.english) for phone in phones.values()) > len(phones) else ANY_LANGUAGE
-    curves = curves | {head: curves[name] for head, name in ALIGNER_HEADS.items() if name in curves}
+    curves = curves | {head: curves.get(ALIGNER_HEADS[head], curves[head]) for head in tuning.improved}
     kinds = dict.fromkeys(map(_rows, [*phones.values(), *COMMON]))
     columns = {rows: column for column, rows in enumerate(kinds, FIRST_PHONE)}
     closures = any(phone.manner is Manner.CLOSURE for phone in phones.values())

@@ -1,0 +1,5 @@
+# Marks the selection as checked.
+include common.praat
+@readEditor
+@needSelection
+@markChecked: selectionStart, selectionEnd

@@ -1,0 +1,4 @@
+# Selects the next place to check.
+include common.praat
+@readEditor
+@goToNextPlace
