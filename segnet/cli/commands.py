@@ -27,6 +27,8 @@ TEXT_KEYS = {
     "cache",
     "dictionary",
     "encoding",
+    "folder",
+    "label",
     "hypothesis",
     "input",
     "inventory",

@@ -45,7 +45,7 @@ def specify(marks: Marks, stretches: Sequence[Stretch], keys: Mapping[str, Any])
     rate, band = _rate_and_band(sample, inputs, keys["sample_rate"], keys["bandwidth"])
     hop = max(round(step * rate), 1)
     usual = max(float(np.quantile([event.duration for event in own], 0.9)) for own in events)
-    reach = keys["receptive_field"] or min(max(1.5 * usual, 50 * step), 4.0)
+    reach = keys["receptive_field"] or min(max(1.5 * usual, (15 if "hidden" in inputs else 50) * step), 4.0)
     short, long = (
         2 ** round(np.log2(rate * width)) for width in (max(2 * step, 0.004), 0.016 if step < 0.004 else 0.032)
     )
