@@ -16,7 +16,7 @@ from segnet.moved import MovedModules
 if TYPE_CHECKING:
     from segnet import align, corpora, decode, dsp, evaluation, inference, io, methods, phonetics, plotting, training
     from segnet.annotation import Annotation, Interval, Point, PointTier, Tier
-    from segnet.corpora import convert, cut, validate
+    from segnet.corpora import convert, cut, table, validate
     from segnet.evaluation import evaluate, stats
     from segnet.exporting import export
     from segnet.inference import Segmenter, infer, load, prune, realign
@@ -59,6 +59,7 @@ __all__ = [
     "prune",
     "realign",
     "stats",
+    "table",
     "train",
     "training",
     "validate",
@@ -68,7 +69,7 @@ _HOMES = {
     **dict.fromkeys(("Annotation", "Interval", "Point", "PointTier", "Tier"), "annotation"),
     **dict.fromkeys(("Segmenter", "infer", "load", "prune", "realign"), "inference"),
     "train": "training",
-    **dict.fromkeys(("convert", "cut", "validate"), "corpora"),
+    **dict.fromkeys(("convert", "cut", "table", "validate"), "corpora"),
     **dict.fromkeys(("evaluate", "stats"), "evaluation"),
     "export": "exporting",
     "plot": "plotting",

@@ -15,6 +15,7 @@ from segnet.align.settings import SETTINGS
 from segnet.align.tiers import Said
 from segnet.annotation import Interval
 
+UNCERTAIN = "uncertain boundaries"
 WEAK = 0.5
 """A phone with a lower confidence is worth a look."""
 
@@ -49,7 +50,7 @@ def discount(said: Sequence[Said], doubts: Sequence[Interval], in_doubt: bool) -
         if factor == 1:
             return each
         word, *phones = (replace(part, confidence=factor * _sure(part)) for part in (each.word, *each.phones))
-        return Said(each.slot, word, phones)
+        return each._replace(word=word, phones=phones)
 
     return [lowered(each) for each in said]
 
@@ -64,7 +65,7 @@ def weak_places(phones: Iterable[Interval], doubts: Sequence[Interval]) -> Itera
             runs[-1].append(phone)
     for run in runs:
         labels = " ".join(phone.label for phone in run[:8]) + " ..." * (len(run) > 8)
-        yield Interval(run[0].start, run[-1].end, f"uncertain boundaries: {labels}", min(map(_sure, run)))
+        yield Interval(run[0].start, run[-1].end, f"{UNCERTAIN}: {labels}", min(map(_sure, run)))
 
 
 def _around(part: Interval, spans: Sequence[Interval]) -> Interval | None:

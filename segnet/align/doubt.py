@@ -76,7 +76,7 @@ def judge(placed: Placed, slots: Sequence[Slot], duration: Seconds, is_relative:
 
     confidence = min([confidence_at(min(worst.size, 1e3)), *(span.confidence or 0.0 for span in wrong)])
     doubt = _describe(worst, wrong) if confidence < 0.5 else None
-    to_check = _to_check(wrong, runs, untranscribed, astray)
+    to_check = _to_check(wrong, runs, untranscribed, astray, placed.said)
     return Verdict(confidence, doubt, unsaid_words, to_check, _markup(placed, slots))
 
 
@@ -136,11 +136,17 @@ def _describe(worst: _Fault, wrong: Sequence[Interval]) -> str:
 
 
 def _to_check(
-    wrong: list[Interval], runs: Sequence[_Unsaid], untranscribed: Sequence[Untranscribed], astray: Sequence[Interval]
+    wrong: list[Interval],
+    runs: Sequence[_Unsaid],
+    untranscribed: Sequence[Untranscribed],
+    astray: Sequence[Interval],
+    said: Sequence[Said],
 ) -> list[Interval]:
     """List the wrong passages, and the lesser faults outside them."""
     lesser = [run.gap for run in runs]
-    lesser += [each.span for each in untranscribed if each.seconds > 2 * SETTINGS.spare_speech]
+    lesser += [each.span for each in untranscribed if each.seconds > SETTINGS.missing_word]
+    unlike = (each for each in said if each.was_said < SETTINGS.wrong_word and each.slot.optional)
+    lesser += [Interval(e.word.start, e.word.end, f"does not sound like: {e.word.label}") for e in unlike]
     lesser += _joined([replace(word, confidence=0.5) for word in astray], "far from the transcript's times")
     outside = [span for span in lesser if not any(_are_near(span, passage, 0.0) for passage in wrong)]
     return sorted(wrong + outside, key=lambda span: span.start)

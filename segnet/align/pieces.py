@@ -177,7 +177,8 @@ def _words(path: Path, slots: Sequence[Slot], edges: _Edges, misfits: Sequence[f
             edges.interval(sound, sound + 1, units[sound].label, confidence)
             for sound, confidence in zip(sounds, confidences, strict=True)
         ]
-        yield Said(slot, edges.interval(sounds[0], sounds[-1] + 1, word.text, min(confidences), slot.line), phones)
+        interval = edges.interval(sounds[0], sounds[-1] + 1, word.text, min(confidences), slot.line)
+        yield Said(slot, interval, phones, was_said if word.pronunciations else 1.0)
 
 
 def _untranscribed(path: Path, speech: Scores, origin: Seconds) -> Iterator[Untranscribed]:

@@ -36,10 +36,10 @@ def inside(events: Iterable[Interval], stretches: Sequence[Interval] | None) -> 
     """Keep the events whose middles lie in one of some stretches, which are in order. None stands for all the time."""
     if stretches is None:
         return list(events)
-    starts = [stretch.start for stretch in stretches]
+    return [event for event in events if holding(stretches, middle(event)) is not None]
 
-    def is_inside(event: Interval) -> bool:
-        place = bisect_right(starts, middle(event))
-        return place > 0 and middle(event) <= stretches[place - 1].end
 
-    return list(filter(is_inside, events))
+def holding(intervals: Sequence[Interval], time: float) -> int | None:
+    """Return the place of the one of some intervals, which are in order, that holds a time."""
+    place = bisect_right(intervals, time, key=lambda each: each.start) - 1
+    return place if place >= 0 and time <= intervals[place].end else None

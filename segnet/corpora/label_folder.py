@@ -9,6 +9,7 @@ from segnet.annotation.checked import checked_stretches
 from segnet.corpora.assembly import KINDS, standard_tiers
 from segnet.errors import SegnetError
 from segnet.io.files import PathLike, naming
+from segnet.io.written import load_written, with_confidences
 
 
 class LabelFolder:
@@ -41,10 +42,11 @@ class LabelFolder:
         return Annotation(tuple(Tier(kind, tiers[kind]) for kind in KINDS if kind in tiers), duration)
 
     def read_as_written(self, key: str) -> Annotation:
-        """Read every tier of a recording's files, under its own name."""
+        """Read every tier of a recording's files, under its own name, and with the confidences in our records."""
         paths = dict.fromkeys(self._paths_of(key).values())
-        parts = [io.read_labels(path, encoding=self.encoding) for path in paths]
-        return Annotation(tuple(tier for part in parts for tier in part.tiers), max(part.duration for part in parts))
+        parts = [with_confidences(io.read_labels(path, encoding=self.encoding), load_written(path)) for path in paths]
+        tiers = tuple(tier for part in parts for tier in part.tiers)
+        return Annotation(tiers, max(part.duration for part in parts), to_check=parts[0].to_check)
 
     def read_speakers(self, key: str, tier: str | None = None) -> dict[str, Annotation]:
         """Read each speaker's tiers, such as `Anna - phones`. With one speaker or a `tier`, the name is empty."""

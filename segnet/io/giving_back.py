@@ -1,14 +1,13 @@
 """Giving the user's own label file back, with our tiers added and nothing of theirs lost."""
 
-import unicodedata
 import warnings
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from segnet.annotation import Annotation, Interval, PointTier, Tier
-from segnet.annotation.events import events_of
+from segnet.annotation import Annotation, PointTier, Tier
 from segnet.annotation.names import SPEAKERS_TIER, TO_CHECK_TIER, free_names
+from segnet.annotation.sameness import is_same
 from segnet.io.files import read_bytes
 from segnet.io.formats import elan, textgrid
 from segnet.io.formats.common import Context
@@ -129,22 +128,3 @@ class Merger:
             elif tier.kind not in (SPEAKERS_TIER, TO_CHECK_TIER):
                 parents[tier.name] = self.parents.get(tier.speaker, only_parent)
         return parents
-
-
-ROUNDING = 0.0016
-"""Seconds by which a time may change in being written: ELAN keeps milliseconds."""
-
-
-def is_same(written: Tier | PointTier, found: Tier | PointTier) -> bool:
-    """Say whether a tier in a file is still as it was written."""
-    old, new = events_of(written), events_of(found)
-    return len(old) == len(new) and all(map(is_same_interval, old, new))
-
-
-def is_same_interval(old: Interval, new: Interval) -> bool:
-    moved = max(abs(old.start - new.start), abs(old.end - new.end))
-    return moved <= ROUNDING and same_text(old.label, new.label)
-
-
-def same_text(one: str, other: str) -> bool:
-    return one == other or unicodedata.normalize("NFC", one).split() == unicodedata.normalize("NFC", other).split()

@@ -4,13 +4,15 @@ It tells our tiers from the user's, shows what was edited since, and holds the c
 """
 
 import json
+from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, field
+from dataclasses import astuple, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from segnet.annotation import Annotation, Interval, Point, PointTier, Tier
 from segnet.annotation.names import earlier_tiers
+from segnet.annotation.sameness import ROUNDING, is_same_interval
 from segnet.errors import SegnetError
 from segnet.io.files import atomic_write, short_name
 from segnet.io.outputs import RECORDS, was_written
@@ -80,6 +82,30 @@ def our_tiers(path: Path, names: Sequence[str], by_names: bool = False) -> set[s
     if written is not None:
         return {tier.name for tier in written.annotation.tiers}.intersection(names)
     return {names[place] for place in earlier_tiers(names)} if by_names or was_written(path) else set()
+
+
+def with_confidences(labels: Annotation, written: Written | None) -> Annotation:
+    """Give back to each interval that is still as segnet wrote it what its file could not hold."""
+    if written is None:
+        return labels
+
+    def rated(tier: Tier | PointTier) -> Tier | PointTier:
+        old = next((each for each in written.annotation.tiers if each.name == tier.name), None)
+        if isinstance(tier, PointTier) and isinstance(old, PointTier):
+            confidences = {round(point.time, 6): point.confidence for point in old}
+            points = (replace(point, confidence=confidences.get(round(point.time, 6))) for point in tier)
+            return replace(tier, points=tuple(points))
+        if not (isinstance(tier, Tier) and isinstance(old, Tier)):
+            return tier
+        starts = [each.start for each in old]
+        places = (bisect_left(starts, each.start - ROUNDING) for each in tier)
+        nearest = (old[place : place + 1] for place in places)
+        return tier.with_intervals(
+            replace(same[0], start=each.start, end=each.end) if same and is_same_interval(same[0], each) else each
+            for each, same in zip(tier, nearest, strict=True)
+        )
+
+    return replace(labels, tiers=tuple(map(rated, labels.tiers)), to_check=written.annotation.to_check)
 
 
 def _record_path(path: Path) -> Path:

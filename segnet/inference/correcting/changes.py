@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 
-from segnet.annotation import Interval, Seconds
-from segnet.io.giving_back import ROUNDING, is_same_interval, same_text
+from segnet.annotation import Interval
+from segnet.annotation.sameness import ROUNDING, Times, is_same_interval, same_text
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,17 +27,6 @@ class Change:
     @property
     def is_edited(self) -> bool:
         return self.is_relabelled or self.start_is_moved or self.end_is_moved
-
-
-class Times:
-    """Some times, among which one is found although it was rounded when it was written."""
-
-    def __init__(self, times: Sequence[Seconds]) -> None:
-        self.times = sorted(times)
-
-    def __contains__(self, time: Seconds) -> bool:
-        place = bisect_left(self.times, time - ROUNDING)
-        return place < len(self.times) and self.times[place] <= time + ROUNDING
 
 
 def compare(old: Sequence[Interval], now: Sequence[Interval]) -> list[Change]:

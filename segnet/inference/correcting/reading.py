@@ -1,6 +1,6 @@
 """From one speaker's tiers, and what was changed in them, to words with pins."""
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher
@@ -10,12 +10,12 @@ import numpy as np
 
 from segnet.align.graph import UNKNOWN
 from segnet.annotation import Interval, Seconds, Tier
-from segnet.annotation.events import middle
+from segnet.annotation.events import holding, middle
+from segnet.annotation.sameness import ROUNDING, Times
 from segnet.errors import SegnetError
-from segnet.inference.correcting.changes import Change, Times, compare
+from segnet.inference.correcting.changes import Change, compare
 from segnet.inference.correcting.words import Entry, Pin, Sound, agreed
 from segnet.inference.labelling.alignments import PAUSES
-from segnet.io.giving_back import ROUNDING
 from segnet.phonetics import Word
 from segnet.phonetics.labels import is_silence, plain
 
@@ -80,10 +80,10 @@ def _words(tiers: SpeakersTiers, phone_changes: Sequence[Change], pronounce: Pro
     retyped: set[Entry] = set()  # the words in which the labels of phones were changed
     loose = []
     for change in phone_changes:
-        old_word = None if change.old is None else _holding(old_words, middle(change.old))
+        old_word = None if change.old is None else holding(old_words, middle(change.old))
         owner = None if old_word is None else by_old_place.get(old_word)
         if owner is None and (old_word is None or change.is_edited):
-            place = _holding(now_words, middle(change.now))
+            place = holding(now_words, middle(change.now))
             owner = None if place is None else entries[place]
             if owner is None:
                 loose.append(_alone(change, tiers))
@@ -92,7 +92,7 @@ def _words(tiers: SpeakersTiers, phone_changes: Sequence[Change], pronounce: Pro
             owner.is_edited |= change.is_edited
             retyped |= {owner} if change.is_relabelled else set()
     for place in set(range(len(old_phones))) - {change.place for change in phone_changes}:
-        owner = by_old_place.get(_holding(old_words, middle(old_phones[place])))
+        owner = by_old_place.get(holding(old_words, middle(old_phones[place])))
         if owner is not None and owner.old is not None:
             owner.is_edited = True
             retyped.add(owner)
@@ -105,11 +105,6 @@ def _words(tiers: SpeakersTiers, phone_changes: Sequence[Change], pronounce: Pro
             _keep_as_it_is(entry, tiers.now["words"].name)
     _mark_deletions(entries, old_words, word_changes)
     return _in_order(entries, loose)
-
-
-def _holding(intervals: Sequence[Interval], time: Seconds) -> int | None:
-    place = bisect_right(intervals, time, key=lambda each: each.start) - 1
-    return place if place >= 0 and time <= intervals[place].end else None
 
 
 def _alone(change: Change, tiers: SpeakersTiers) -> Entry:

@@ -13,8 +13,8 @@ from segnet.annotation import Annotation, Interval, Seconds, Tier
 from segnet.annotation.checked import checked_stretches, joined
 from segnet.annotation.events import inside
 from segnet.annotation.names import TO_CHECK_TIER
+from segnet.annotation.sameness import Times
 from segnet.errors import SegnetError
-from segnet.inference.correcting.changes import Times
 from segnet.inference.correcting.reading import DERIVED, SpeakersTiers, read_entries, said
 from segnet.inference.correcting.rebuilding import rebuild
 from segnet.inference.correcting.regions import Part, Region, keep_checked, regions_of

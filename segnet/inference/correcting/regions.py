@@ -11,9 +11,9 @@ from segnet.align.slots import Gap
 from segnet.annotation import Interval, Seconds, Tier
 from segnet.annotation.checked import joined
 from segnet.annotation.events import inside
+from segnet.annotation.sameness import ROUNDING
 from segnet.errors import SegnetError
 from segnet.inference.correcting.words import Entry, Pin, Sound
-from segnet.io.giving_back import ROUNDING
 from segnet.phonetics import Word
 from segnet.phonetics.labels import plain
 

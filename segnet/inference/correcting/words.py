@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from segnet.annotation import Interval, Seconds
+from segnet.annotation.sameness import ROUNDING
 from segnet.errors import SegnetError
-from segnet.io.giving_back import ROUNDING
 from segnet.phonetics import Word
 
 

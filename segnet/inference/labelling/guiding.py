@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import ClassVar
 
 from segnet import io
+from segnet.annotation.sameness import is_same
 from segnet.errors import SegnetError
 from segnet.inference.labelling.alignments import Alignment
 from segnet.inference.labelling.annotator import Surroundings
@@ -13,7 +14,7 @@ from segnet.inference.labelling.options import Reading
 from segnet.inference.labelling.writing import Given
 from segnet.inference.recognition.transcriber import language_of
 from segnet.io.files import naming
-from segnet.io.giving_back import UsersFile, is_same
+from segnet.io.giving_back import UsersFile
 from segnet.phonetics import Inventory, Transcript
 
 

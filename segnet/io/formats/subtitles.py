@@ -176,17 +176,25 @@ def _must_break(before: Piece, after: Piece, is_punctuated: bool) -> bool:
     goes_on = after.text[:1].islower()
     if after.start - before.end >= _PAUSE or (before.ends_line and not (is_punctuated and goes_on)):
         return True
-    is_full_stop = _SENTENCE_END.search(before.text) and not _ABBREVIATION.fullmatch(before.text)
-    return bool(is_full_stop) and (before.ends_line or not goes_on)
+    return ends_sentence(before, after)
+
+
+def ends_sentence(piece: Piece, following: Piece) -> bool:
+    return _has_full_stop(piece) and (piece.ends_line or not following.text[:1].islower())
+
+
+def ends_clause(piece: Piece) -> bool:
+    return bool(_CLAUSE_END.search(piece.text)) or _has_full_stop(piece)
+
+
+def _has_full_stop(piece: Piece) -> bool:
+    return bool(_SENTENCE_END.search(piece.text)) and not _ABBREVIATION.fullmatch(piece.text)
 
 
 def _merit(run: Sequence[Piece], cut: int) -> float:
     before = run[cut - 1]
-    ends_clause = _CLAUSE_END.search(before.text) or (
-        _SENTENCE_END.search(before.text) and not _ABBREVIATION.fullmatch(before.text)
-    )
     pause = min(run[cut].start - before.end, 0.5)
-    return bool(ends_clause) + 3 * pause - 0.2 * (len(before.text) <= 4) - 8 * (cut / len(run) - 0.5) ** 2
+    return ends_clause(before) + 3 * pause - 0.2 * (len(before.text) <= 4) - 8 * (cut / len(run) - 0.5) ** 2
 
 
 def _clock(milliseconds: int) -> str:
