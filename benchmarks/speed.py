@@ -25,7 +25,7 @@ from benchmarks.common import argument_parser, print_table
 from benchmarks.workload import Material, one_core, timed, with_method, with_peer
 from segnet import Segmenter, io
 from segnet.dsp.envelopes import BandEnvelopes
-from segnet.inference.sharing.devices import core_count
+from segnet.io.cores import core_count
 from segnet.methods.registry import build_method
 
 Row = list[str]

@@ -32,6 +32,7 @@ stress: false  # keep the stress digits of English vowels, as in AH0
 mark_doubts: false  # add a tier with the places to check
 line_length: 42  # the most characters in a line of subtitles
 dependent_tiers: false  # in an ELAN file, make our tiers children of the transcript's
+graphemes: false  # add a tier of the phones in the text's own spelling; it needs spelling= or language=
 alignments: null  # a folder of timed phone labels to refine, matched likewise
 labels: null  # your label files, which come back with the new tiers; weights may search within one of their tiers
 tier: null  # the only tier to write, or several in order, as [words,phones]; with alignments=, that of their phones

@@ -39,7 +39,8 @@ def check_any_size(path, weights):
     for batch, samples in (1, 1), (2, 320), (1, 1_601), (5, 12_345):
         waveforms = np.stack([x[5_000 + 25_000 * item :][:samples] for item in range(batch)])
         with torch.no_grad():
-            curves, _ = method(torch.from_numpy(waveforms), torch.full((batch,), samples))
+            audio = torch.from_numpy(waveforms), torch.full((batch,), samples)
+            curves, _ = method.network(*audio, heads=names) if len(names) > 1 else method(*audio)
         for name, found in zip(names, session.run(names, {"waveform": waveforms}), strict=True):
             expected = curves[name].exp() if found.ndim == 3 else curves[name].sigmoid()
             torch.testing.assert_close(torch.from_numpy(found), expected, atol=2e-4, rtol=0)

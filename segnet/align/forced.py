@@ -10,7 +10,7 @@ from segnet.align.doubt import Verdict, judge, talking_at_once
 from segnet.align.evidence import Evidence
 from segnet.align.graph import UNKNOWN
 from segnet.align.paths import Path, search
-from segnet.align.pieces import place
+from segnet.align.pieces import place, place_near_lines
 from segnet.align.settings import SETTINGS
 from segnet.align.slots import all_slots, line_slots, speakers_of
 from segnet.align.sounds import find_sounds
@@ -75,7 +75,7 @@ def _align_speaker(
     """Align the lines with these `numbers`."""
     lines = transcript.lines
     slots = line_slots(transcript, numbers) if lines else all_slots(transcript)
-    placed = place(evidence, slots, duration)
+    placed = place(evidence, slots, duration) if is_alone else place_near_lines(evidence, slots, duration)
     sounds = []
     if evidence.level is not None:
         sounds = list(find_sounds(lines, numbers, placed.said, evidence.level, evidence.step))

@@ -60,22 +60,58 @@ class Found(NamedTuple):
 Rater = Callable[[Cues], tuple[Values, Values]]
 
 
-def place(evidence: Evidence, slots: Sequence[Slot], duration: Seconds, rate: Rater = rate_edges) -> Placed:
-    """Find where each slot was said, if it was, and `rate` the edges."""
+def place_near_lines(evidence: Evidence, slots: Sequence[Slot], duration: Seconds) -> Placed:
+    """Do as `place` for one of several speakers. One who seldom talks is looked for only near their lines' times."""
+    margin = SETTINGS.speaker_margin
+    groups: list[list[Slot]] = []
+    spans: list[list[Seconds]] = []
+    for slot in slots if all(slot.is_timed for slot in slots) else ():
+        if not spans or slot.start - margin > spans[-1][1]:
+            groups.append([])
+            spans.append([max(slot.start - margin, 0.0), 0.0])
+        groups[-1].append(slot)
+        spans[-1][1] = max(spans[-1][1], min(slot.end + margin, duration))
+    if not spans or spans[-1][0] >= spans[-1][1] or sum(end - start for start, end in spans) > duration / 2:
+        return place(evidence, slots, duration)
+
+    placed = Placed()
+    for group, (start, end) in zip(groups, spans, strict=True):
+        first = round(start / evidence.step)
+        origin = first * evidence.step
+        moved = [slot._replace(start=slot.start - origin, end=slot.end - origin) for slot in group]
+        place(evidence.crop(first, round(end / evidence.step)), moved, end - origin, origin=origin, placed=placed)
+    return placed
+
+
+def place(
+    evidence: Evidence,
+    slots: Sequence[Slot],
+    duration: Seconds,
+    rate: Rater = rate_edges,
+    origin: Seconds = 0.0,
+    placed: Placed | None = None,
+) -> Placed:
+    """Find where each slot was said, if it was, `rate` the edges, and add them to `placed`.
+
+    `origin` is added to the times of the result.
+    """
     sample = sample_phones(evidence, slots)
     outline = cut_pieces(evidence, slots)
 
     def find(piece: Piece, voice: Voice | None) -> Found:
-        cropped, origin = evidence.crop(piece.first, piece.stop), piece.first * evidence.step
+        cropped, start = evidence.crop(piece.first, piece.stop), piece.first * evidence.step
         if not evidence.is_relative:
-            return _search_as_scored(cropped, piece.slots, origin)
+            return _search_as_scored(cropped, piece.slots, start)
         adapted = cropped if voice is None else voice.adapt(cropped)
-        return _search_calibrated(adapted, piece.slots, origin, sample, outline.calibration)
+        return _search_calibrated(adapted, piece.slots, start, sample, outline.calibration)
 
-    placed = Placed()
+    placed = placed or Placed()
     for piece, voice in zip(outline.pieces, _voices(evidence, outline, find), strict=True):
         end = duration if piece.stop == len(evidence) else piece.stop * evidence.step
-        settle_and_rate(find(piece, voice), piece.first * evidence.step, end, rate, placed)
+        found = find(piece, voice)
+        if origin:
+            found = found._replace(slots=[s._replace(start=s.start + origin, end=s.end + origin) for s in found.slots])
+        settle_and_rate(found, origin + piece.first * evidence.step, origin + end, rate, placed)
     return placed
 
 

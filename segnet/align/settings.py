@@ -39,6 +39,7 @@ class Settings:
     filled_pause: Seconds = 0.12  # the least duration of a word such as "uh"
     turn_gap: Seconds = 0.5  # another speaker's line that is this near may follow with no pause
     among_speakers: float = 4.0  # how much more times count where a word could go on another speaker's speech
+    speaker_margin: Seconds = 30.0  # how far from their lines' times one of many speakers is looked for
     beam_phones: int = 256  # how far the search looks to either side of its best state
     widest_beam: int = 32  # in beams ahead, at the start and when no word has matched for long
     longest_tail: int = 8  # in beams behind, for paths that are within the margin

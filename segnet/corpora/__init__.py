@@ -4,6 +4,7 @@ from segnet.corpora.conversion import ConvertResult, convert
 from segnet.corpora.corpus import Corpus, Utterance, split_by_speaker
 from segnet.corpora.cutting import Clip, CutResult, cut
 from segnet.corpora.layouts import DEMO_ROOT, audio, demo, festival, rttm, textgrid, timit
+from segnet.corpora.tabulating import Row, TableResult, table
 from segnet.corpora.transcripts import kaldi, lhotse, transcribed
 from segnet.corpora.validation import ValidateResult, validate
 
@@ -13,6 +14,8 @@ __all__ = [
     "ConvertResult",
     "Corpus",
     "CutResult",
+    "Row",
+    "TableResult",
     "Utterance",
     "ValidateResult",
     "audio",
@@ -24,6 +27,7 @@ __all__ = [
     "lhotse",
     "rttm",
     "split_by_speaker",
+    "table",
     "textgrid",
     "timit",
     "transcribed",

@@ -14,6 +14,7 @@ from segnet.io.labels import format_of
 from segnet.io.pairing import label_files
 from segnet.io.recording import audio_beside
 from segnet.io.tiers import matching_tiers
+from segnet.io.written import load_written, with_confidences
 from segnet.keys import command
 from segnet.reporting import Failures, Progress, count, log, stage
 
@@ -97,7 +98,10 @@ def _chosen(paths: list[Path], target: Path) -> list[Path]:
 
 def _read(paths: list[Path], audio: Path | None, sample_rate: int | None, encoding: str | None) -> Annotation:
     """Join the files' tiers. Many formats state no duration, so it is taken from the audio where there is any."""
-    parts = [io.read_labels(path, sample_rate=sample_rate, encoding=encoding) for path in paths]
+    parts = [
+        with_confidences(io.read_labels(path, sample_rate=sample_rate, encoding=encoding), load_written(path))
+        for path in paths
+    ]
     durations = [part.duration for part in parts]
     if audio and paths[0].suffix.lower() not in (".textgrid", ".json"):
         with suppress(SegnetError):

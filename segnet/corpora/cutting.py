@@ -29,7 +29,7 @@ from segnet.corpora.speech_corpus import (
 )
 from segnet.errors import SegnetError, suggest
 from segnet.io.clips import CLIP_FORMATS, write_clip
-from segnet.io.cores import usable_cores
+from segnet.io.cores import core_count
 from segnet.io.files import PathLike, is_inside, naming, warn
 from segnet.io.tiers import matching_tiers
 from segnet.io.transcripts.reader import name_list
@@ -165,7 +165,7 @@ class _Writer:
     def write(self, planned: Sequence[tuple[io.Recording, str, str]]) -> list[Clip]:
         """Write parts of recordings, each with its file's stem and its label, on several threads."""
         paths = [self.folder / f"{stem}.{self.format}" for _, stem, _ in planned]
-        with ThreadPoolExecutor(self.workers or usable_cores()) as pool:
+        with ThreadPoolExecutor(self.workers or core_count()) as pool:
             list(pool.map(partial(_write, outputs=self.outputs), [part for part, _, _ in planned], paths))
         return [
             Clip(path, part.path, round(part.start, 6), round(part.end or 0, 6), label)

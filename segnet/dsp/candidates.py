@@ -7,13 +7,14 @@ audio's length alone, and a GPU never has to tell the host how many candidates i
 from collections.abc import Sequence
 
 import torch
-from torch import Tensor, nn
+from torch import Tensor
 from torch.nn import functional
 
 from segnet.dsp.change import MelChange
 from segnet.dsp.envelopes import PAPER_BANDS, BandEnvelopes
 from segnet.dsp.frames import extend_edges, frame_count, length_mask, mask_padding, split_frames
 from segnet.dsp.level import LevelEnvelopes
+from segnet.dsp.module import BatchModule, WaveformModule
 from segnet.dsp.sliding import sliding_max, sliding_mean
 from segnet.dsp.spectral import Flatness, KLDistance, RateOfRise, SpectralEntropy, SpectralFlux, band_shares
 from segnet.errors import SegnetError, suggest
@@ -23,7 +24,7 @@ LONGEST_STRETCH = 250
 """In frames. A stretch to the next candidate ends here at the latest, so that it stays local."""
 
 
-class CandidatePicker(nn.Module):
+class CandidatePicker(BatchModule):
     """The local maxima of a contour (batch, frames) that exceed `threshold`, as (batch, 2, cells).
 
     Channel 0 is 1 where a cell holds a candidate. Channel 1 is how many frames after the cell's centre it lies, by a
@@ -54,7 +55,7 @@ class CandidatePicker(nn.Module):
         return mask_padding(torch.stack([found, found * (place - self.cell // 2 + between)], dim=1), counts), counts
 
 
-class CandidateFeatures(nn.Module):
+class CandidateFeatures(WaveformModule):
     """From waveforms to (batch, 2 + 30, cells): what `CandidatePicker` gives, then each candidate's inputs.
 
     The inputs are the 6 log envelopes and the whole waveform's; the rates of rise of those 7; the KL distance, the

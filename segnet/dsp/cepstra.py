@@ -3,11 +3,12 @@
 import math
 
 import torch
-from torch import Tensor, nn
+from torch import Tensor
 
 from segnet.annotation import Seconds
 from segnet.dsp.frames import mask_padding
 from segnet.dsp.mel import MelPower
+from segnet.dsp.module import WaveformModule
 from segnet.dsp.sliding import sliding_max, sliding_mean, sliding_min
 from segnet.dsp.spectral import RateOfRise
 from segnet.dsp.support import full_precision
@@ -20,7 +21,7 @@ SPEECH_RANGE = 20 * NEPERS
 """How far below the loudest frame nearby a frame counts half towards the mean of speech."""
 
 
-class Cepstra(nn.Module):
+class Cepstra(WaveformModule):
     """Turn waveforms (batch, samples) into cepstra, deltas and delta-deltas (batch, 3 * coefficients, frames).
 
     Each band is floored `floor` decibels under the level of the speech within `reach`, and the mean of that speech is

@@ -3,18 +3,19 @@
 import math
 
 import torch
-from torch import Tensor, nn
+from torch import Tensor
 
 from segnet.dsp.frames import extend_edges, mask_padding
 from segnet.dsp.level import LevelEnvelopes
 from segnet.dsp.mel import MelPower
+from segnet.dsp.module import WaveformModule
 from segnet.dsp.sliding import sliding_mean
 from segnet.dsp.support import full_precision
 
 BANDS, CEPSTRA, COMPRESSION = 24, 8, 0.3
 
 
-class MelChange(nn.Module):
+class MelChange(WaveformModule):
     """From waveforms (batch, samples) at 16 kHz to three measures (batch, 3, frames), 5 ms apart.
 
     The first is the log of the change in loudness over 10 ms, averaged over 24 mel bands. The second is the slope of

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import torch
 from numpy.typing import NDArray
-from torch import Tensor, nn
+from torch import Tensor
 
 from segnet.dsp.compiled import compiled
 from segnet.dsp.frames import mask_padding
+from segnet.dsp.module import BatchModule
 from segnet.dsp.short_time import SILENCE
 from segnet.dsp.support import host_operator, suits_host
 
@@ -27,7 +28,7 @@ class Tracking(NamedTuple):
     medians: Tensor  # (batch, smoothing): their latest medians
 
 
-class SpectralDensity(nn.Module):
+class SpectralDensity(BatchModule):
     """The largest mean density of some bands, (batch, frames), in one-sided power spectra (batch, bins, frames).
 
     The noise is subtracted first, and the result is 1 for a flat spectrum. A band is a range of bins, (first, one past

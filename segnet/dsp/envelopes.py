@@ -8,13 +8,14 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from segnet.dsp.frames import extend_edges, frame_count, mask_padding_, remove_offset
+from segnet.dsp.module import WaveformModule
 from segnet.dsp.support import full_precision
 
 PAPER_BANDS = ((0, 400), (800, 1500), (1200, 2000), (2000, 3500), (3500, 5000), (5000, 8000))
 """The bands of Lin and Wang, in hertz."""
 
 
-class BandEnvelopes(nn.Module):
+class BandEnvelopes(WaveformModule):
     """Band-pass, take the Hilbert magnitude, and low-pass: (batch, samples) to (batch, bands, frames).
 
     One complex filter for each band does the band-pass and the Hilbert transform at once, and it is evaluated every

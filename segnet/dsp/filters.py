@@ -1,13 +1,14 @@
 """Short filters with no memory beyond their taps. Each continues an item past its ends with its own end values."""
 
 import torch
-from torch import Tensor, nn
+from torch import Tensor
 
 from segnet.dsp.frames import extend_edges, mask_padding
+from segnet.dsp.module import BatchModule, WaveformModule
 from segnet.dsp.support import add_setting
 
 
-class PreEmphasis(nn.Module):
+class PreEmphasis(WaveformModule):
     """y[n] = x[n] − coefficient · x[n − 1], for waveforms (batch, samples).
 
     Args:
@@ -26,7 +27,7 @@ class PreEmphasis(nn.Module):
         return mask_padding(torch.addcmul(waveforms, previous, -self.coefficient), lengths), lengths
 
 
-class MedianFilter(nn.Module):
+class MedianFilter(BatchModule):
     """The median of `radius` frames to either side, for contours (batch, ..., frames).
 
     The gradient goes to the frame that is the median.

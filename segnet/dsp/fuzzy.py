@@ -9,13 +9,14 @@ from torch import Tensor, nn
 
 from segnet.dsp.compiled import compiled
 from segnet.dsp.frames import mask_padding
+from segnet.dsp.module import BatchModule
 from segnet.dsp.support import add_setting, host_operator, suits_host
 
 SIZES = 3
 """Small, medium and large: the sets on each side of zero. The set at zero moves nothing."""
 
 
-class FuzzySmoother(nn.Module):
+class FuzzySmoother(BatchModule):
     """Follow a contour (batch, frames) by as much as most of its last `inputs` values agree on.
 
     The differences from the smoothed value fall into triangular sets `width` (ω) wide and half that apart. Each set

@@ -6,10 +6,11 @@ import torch
 from torch import Tensor, nn
 
 from segnet.dsp.frames import extend_edges, mask_padding
+from segnet.dsp.module import BatchModule
 from segnet.dsp.support import full_precision
 
 
-class MinimumPhaseDelay(nn.Module):
+class MinimumPhaseDelay(BatchModule):
     """Take a positive contour (batch, frames) for a magnitude spectrum, and give its minimum-phase group delay.
 
     The causal part of the contour's inverse transform, under a falling half of a Hann window, is a minimum-phase

@@ -1,9 +1,10 @@
 """How loud the speech and the background are near each frame, for magnitudes or powers (batch, ..., frames)."""
 
 import torch
-from torch import Tensor, nn
+from torch import Tensor
 
 from segnet.dsp.frames import mask_padding
+from segnet.dsp.module import BatchModule
 from segnet.dsp.sliding import Radius, sliding_max, sliding_min
 
 
@@ -29,7 +30,7 @@ def background_level(x: Tensor, lengths: Tensor, radius: int, sustain: int, sile
     return noise_floor(sliding_max(x, lengths, sustain), is_heard(x, lengths, sustain, silent), lengths, radius, silent)
 
 
-class LevelEnvelopes(nn.Module):
+class LevelEnvelopes(BatchModule):
     """Envelopes (batch, bands, frames) as shares of the nearby speech's level, plus a floor `depth` decibels down.
 
     The result does not depend on the recording's gain.

@@ -5,11 +5,12 @@ import math
 import numpy as np
 import torch
 from numpy.typing import NDArray
-from torch import Tensor, nn
+from torch import Tensor
 
 from segnet.dsp.compiled import vectorised
 from segnet.dsp.frames import frame_count, mask_padding_, remove_offset, split_frames
 from segnet.dsp.level import speech_level
+from segnet.dsp.module import BatchModule, WaveformModule
 from segnet.dsp.support import full_precision, repays_compiling, runs_on_cpu
 
 CACHED_SAMPLES = 2**17
@@ -28,7 +29,7 @@ def mel_filters(bins: int, bands: int, low: float, high: float, sample_rate: int
     return torch.minimum((frequencies - left) / (centre - left), (right - frequencies) / (right - centre)).relu()
 
 
-class MelPower(nn.Module):
+class MelPower(WaveformModule):
     """The power in mel bands of Hann windows: (batch, samples) to (batch, bands, frames).
 
     Args:
@@ -107,7 +108,7 @@ def _band_powers(spectra: NDArray, filters: NDArray) -> NDArray:
     return powers
 
 
-class LocalLogNorm(nn.Module):
+class LocalLogNorm(BatchModule):
     """Logs of band powers (batch, bands, frames), freed of the recording's gain and of half its channel's colour.
 
     Each band is measured against the geometric mean of its own speech level and that of all bands. Removing the whole

@@ -6,10 +6,11 @@ Sizes are in frames. Nothing here looks more than `lookahead` frames ahead, beyo
 from collections.abc import Sequence
 
 import torch
-from torch import Tensor, nn
+from torch import Tensor
 
 from segnet.dsp.frames import mask_padding
 from segnet.dsp.level import is_heard, noise_floor, speech_level
+from segnet.dsp.module import BatchModule
 from segnet.dsp.short_time import SILENCE
 from segnet.dsp.sliding import sliding_max, sliding_mean, sliding_min
 
@@ -20,7 +21,7 @@ CLICK = 0.04
 """Seconds. A sound shorter than this does not set the level of the speech around it."""
 
 
-class NoiseFloor(nn.Module):
+class NoiseFloor(BatchModule):
     """The background under a power contour (batch, ..., frames), by minimum statistics.
 
     The contour is averaged over `radius` frames to either side. Of the windows of `memory` frames that hold a frame,
@@ -48,7 +49,7 @@ class NoiseFloor(nn.Module):
         return mask_padding(floor.clamp(min=SILENCE), lengths), lengths
 
 
-class RunningPeak(nn.Module):
+class RunningPeak(BatchModule):
     """The level of the nearby speech in a contour (batch, ..., frames): its highest value within a window.
 
     Args:
@@ -67,7 +68,7 @@ class RunningPeak(nn.Module):
         return speech_level(x, lengths, (self.memory, self.lookahead), self.radius), lengths
 
 
-class Thresholds(nn.Module):
+class Thresholds(BatchModule):
     """Thresholds (batch, thresholds, frames) for an amplitude contour (batch, frames), after Rabiner and Sambur.
 
     The `noise` that `forward` takes is an amplitude like the contour, or a number.

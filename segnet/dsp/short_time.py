@@ -9,6 +9,7 @@ import torch
 from torch import Tensor, nn
 
 from segnet.dsp.frames import frame_count
+from segnet.dsp.module import WaveformModule
 from segnet.dsp.support import full_precision
 from segnet.errors import SegnetError, suggest
 
@@ -46,7 +47,7 @@ def measure_frames(
     return torch.where((position < counts.view(shape)) & (last >= 0), values.gather(-1, index), 0.0), counts
 
 
-class _FrameMeasure(nn.Module):
+class _FrameMeasure(WaveformModule):
     """Something measured in each frame of `width` samples, `hop` apart."""
 
     def __init__(self, width: int, hop: int) -> None:

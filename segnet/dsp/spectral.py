@@ -1,10 +1,11 @@
 """Measures of a coarse spectrum and of its change, from band envelopes (batch, bands, frames) to (batch, frames)."""
 
 import torch
-from torch import Tensor, nn
+from torch import Tensor
 from torch.nn import functional
 
 from segnet.dsp.frames import extend_edges, mask_padding
+from segnet.dsp.module import BatchModule
 from segnet.dsp.support import full_precision
 
 TINY = 1e-10
@@ -22,7 +23,7 @@ def _either_side(x: Tensor, lengths: Tensor, radius: int) -> tuple[Tensor, Tenso
     return extended[..., : x.shape[-1]], extended[..., 2 * radius :]
 
 
-class RateOfRise(nn.Module):
+class RateOfRise(BatchModule):
     """The slope of a line fitted around each frame of (batch, ..., frames). These are also the deltas of MFCCs.
 
     Args:
@@ -46,7 +47,7 @@ class RateOfRise(nn.Module):
             return mask_padding(functional.conv1d(rows, kernel, groups=rows.shape[1]).view_as(x), lengths), lengths
 
 
-class SpectralEntropy(nn.Module):
+class SpectralEntropy(BatchModule):
     """The entropy of the bands' shares, in nats."""
 
     takes = "bands"
@@ -56,7 +57,7 @@ class SpectralEntropy(nn.Module):
         return mask_padding(-(shares * shares.log()).sum(dim=1), lengths), lengths
 
 
-class KLDistance(nn.Module):
+class KLDistance(BatchModule):
     """The symmetric KL distance between the bands' shares before and after each frame.
 
     Args:
@@ -74,7 +75,7 @@ class KLDistance(nn.Module):
         return mask_padding(((after - before) * (after / before).log()).sum(dim=1), lengths), lengths
 
 
-class SpectralFlux(nn.Module):
+class SpectralFlux(BatchModule):
     """The mean absolute change of the log envelopes across each frame. Unlike the KL distance, it sees loudness.
 
     Args:
@@ -92,7 +93,7 @@ class SpectralFlux(nn.Module):
         return mask_padding((after - before).abs().mean(dim=1), lengths), lengths
 
 
-class Flatness(nn.Module):
+class Flatness(BatchModule):
     """The geometric over the arithmetic mean of the envelopes, each divided by its value in `silence`.
 
     It is near 1 in a pause. `silence` broadcasts against the envelopes, and is taken to be flat if it is not given.

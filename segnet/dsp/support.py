@@ -1,7 +1,8 @@
 """Small things that modules have in common."""
 
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any
 
 import torch
@@ -58,4 +59,34 @@ def host_operator(name: str, function: Callable[..., Any], shapes: Callable[...,
 
 def full_precision(x: Tensor) -> AbstractContextManager:
     """Turn autocast off on the device of `x`: half precision cannot hold the range of a power."""
+    if x.is_cuda:
+        return _exact_on_cuda()
     return nullcontext() if x.is_meta else torch.autocast(x.device.type, enabled=False)
+
+
+class _NoTF32:
+    """Keeps cuDNN from rounding the inputs of convolutions to 10 bits, while any thread is inside."""
+
+    def __init__(self) -> None:
+        self._lock, self._inside, self._usual = threading.Lock(), 0, True
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._inside:
+                self._usual, torch.backends.cudnn.allow_tf32 = torch.backends.cudnn.allow_tf32, False
+            self._inside += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._inside -= 1
+            if not self._inside:
+                torch.backends.cudnn.allow_tf32 = self._usual
+
+
+_NO_TF32 = _NoTF32()
+
+
+@contextmanager
+def _exact_on_cuda() -> Iterator[None]:
+    with _NO_TF32, torch.autocast("cuda", enabled=False):
+        yield

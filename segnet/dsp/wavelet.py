@@ -6,6 +6,7 @@ import torch
 from torch import Tensor, nn
 
 from segnet.dsp.frames import extend_edges, frame_count, mask_padding
+from segnet.dsp.module import WaveformModule
 from segnet.dsp.sliding import sliding_max
 from segnet.dsp.support import add_setting, full_precision
 from segnet.errors import SegnetError
@@ -17,7 +18,7 @@ PHASES = 16
 """A filter takes so many successive samples as its channels: a convolution over one channel is several times slower."""
 
 
-class WaveletShrinkage(nn.Module):
+class WaveletShrinkage(WaveformModule):
     """Soft-threshold the wavelet details of waveforms (batch, samples), which weakens voiceless sounds.
 
     For n = `window` samples, the threshold is `scale` · √(2 ln(n log₂ n)) times the peak amplitude of the n samples

@@ -55,6 +55,7 @@ def infer(
     mark_doubts: bool = False,
     line_length: int = subtitles.LINE_LENGTH,
     dependent_tiers: bool = False,
+    graphemes: bool = False,
     alignments: PathLike | None = None,
     labels: PathLike | None = None,
     tier: str | Sequence[str] | None = None,
@@ -91,7 +92,14 @@ def infer(
     reading = Reading(transcript_tier, transcript_format, dictionary, language, spelling, stress, inventory, encoding)
     tiers = name_list(tier)
     keeps_all = source == "alignments" and Layout(format.lower()).holds_many_tiers
-    layout = Layout(format.lower(), () if keeps_all else tiers, mark_doubts, line_length, dependent_tiers)
+    layout = Layout(
+        format.lower(),
+        () if keeps_all else tiers,
+        mark_doubts,
+        line_length,
+        dependent_tiers,
+        graphemes or "graphemes" in tiers,
+    )
     channels = ChannelChoice.of(channel, speaker_channels)
     searching = {"convention": convention, "sensitivity": sensitivity, "max_speech": max_speech}
     check_keys(source, built, str(choice), reading, layout, tiers, searching, channels)

@@ -11,7 +11,7 @@ WINDOWS_LIMIT = 61
 CGROUPS = Path("/sys/fs/cgroup")
 
 
-def usable_cores() -> int:
+def core_count() -> int:
     """Count the cores that the process may run on, within the CPU quota of its container."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min(cores, _quota() or cores, WINDOWS_LIMIT if sys.platform == "win32" else cores)

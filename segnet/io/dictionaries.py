@@ -16,11 +16,18 @@ from segnet.phonetics import INVENTORIES, Inventory, Manner, choose_inventory
 from segnet.phonetics.inventory import XSAMPA, detect_inventory
 from segnet.text.dictionary import Dictionary, Pronunciation, normalise
 from segnet.text.lexicon import Lexicon
+from segnet.text.spelling import split_ipa, split_label
 
 _VARIANT = re.compile(r"(?<=.)\(\d+\)$")
 _NUMBER = re.compile(r"(?:\d*[.,]\d+|\d)(?:e[-+]?\d+)?", re.IGNORECASE)
 _CELL_SEPARATOR = re.compile(r"[^\s,;]+ ?([,;])(?!\d{3})")  # as a spreadsheet saves it; `1,000` is a word
 _COMMENT = re.compile(r"^(?:;;|#).*|\s#\s.*")
+_SLASHED = re.compile(
+    r"(?P<word>[^/\[]{1,200}?)[\s,;]\s*+(?P<ways>(?:(?:/[^/]++/|\[[^\[\]]*[^\x00-\x7f][^\[\]]*\])[\s,;]*+)+)"
+)
+_AFFRICATE = re.compile("(t(?=[ʃɕ])|d(?=[ʒʑ])|ʈ(?=ʂ))")
+_TONES = re.compile("[⁰¹²³⁴⁵⁶˥˦˧˨˩]")
+_SINGERS_PAUSES = ("SP", "AP")  # a silence and a breath
 _PROSODY = frozenset("ˈˌ.‿-'")
 # Bad entries are left out if they are few. Many mean that the file is not what it was taken for.
 _FEW, _FEW_SHARE = 3, 0.05
@@ -65,7 +72,10 @@ def read_entries(
 ) -> tuple[dict[str, list[Pronunciation]], Inventory]:
     """Do as `read_dictionary`, and return the words as they are spelt in the file."""
     text = read_text(path, encoding, limit=MAX_DICTIONARY_BYTES)
-    rows = [entry for number, line in numbered_lines(text) if (entry := _parse_line(number, line))]
+    lines = list(numbered_lines(text))
+    usual_tabs = Counter(line.count("\t") for _, line in lines).most_common(1)[0][0] if lines else 0
+    rows = [entry for number, line in lines for entry in _parse_line(number, line, usual_tabs)]
+    rows = _with_ipa_split(rows)
     known = _detect(rows) if str(inventory).lower() == "auto" else load_inventory(inventory, encoding=encoding)
     with naming(Path(path)):
         rows = _without_faults(_with_digits_as_phones(rows, known), known, path)
@@ -83,16 +93,48 @@ def split_phones(text: str) -> list[str]:
     return [label for label in text.split() if label not in _PROSODY]
 
 
-def _parse_line(number: int, line: str) -> _Entry | None:
+def _parse_line(number: int, line: str, usual_tabs: int) -> list[_Entry]:
+    """Return a line's entries. IPA between slashes may give several pronunciations."""
     line = unquoted(_COMMENT.sub("", line))
     if not line.strip(",;\t "):
-        return None
-    if separator := _CELL_SEPARATOR.match(line):
+        return []
+    slashed = _SLASHED.fullmatch(line)
+    if slashed:
+        word, ways = " ".join(slashed["word"].split()), re.findall(r"[/\[]([^/\[\]]+)[/\]]", slashed["ways"])
+        spaced = (split_phones(way) for way in ways)
+        return [
+            _Entry(number, word, [], own if all(map(_is_one_phone, own)) else _unspaced("".join(own))) for own in spaced
+        ]
+    separator = _CELL_SEPARATOR.match(line)
+    if separator:
         line = line.replace(separator[1], "\t")
+    *cells, last = line.split("\t")
+    if usual_tabs == 1 < len(cells) and " " in last.strip() and not _NUMBER.fullmatch(cells[-1].strip()):
+        line = f"{' '.join(filter(None, cells))}\t{last}"  # the other tabs are inside the word
     word, *rest = line.split("\t", 1) if "\t" in line else line.split(maxsplit=1) or [""]
     fields = split_phones("".join(rest))
     numbers = list(takewhile(_NUMBER.fullmatch, fields))
-    return _Entry(number, _VARIANT.sub("", word.strip()), numbers, fields[len(numbers) :])
+    phones = [label for label in fields[len(numbers) :] if label not in _SINGERS_PAUSES]
+    is_pause = not phones and len(fields) > len(numbers)
+    return [] if is_pause else [_Entry(number, _VARIANT.sub("", word.strip()), numbers, phones)]
+
+
+def _is_one_phone(label: str) -> bool:
+    return len(_unspaced(label)) < 2 or (len(label) < 4 and split_label(label).pronunciations == ((label,),))
+
+
+def _unspaced(ipa: str) -> list[str]:
+    """Split IPA into phones. What is not IPA stays whole, to be reported."""
+    guess = split_ipa(_AFFRICATE.sub("\\1\u0361", _TONES.sub("", ipa)))
+    return list(guess.pronunciations[0]) if guess.pronunciations and not guess.dropped else [ipa]
+
+
+def _with_ipa_split(rows: list[_Entry]) -> list[_Entry]:
+    """Split the pronunciations of a dictionary in which every one is a single run of IPA."""
+    texts = [row.phones[0] for row in rows if len(row.phones) == 1]
+    if len(texts) < len(rows) or all(text.isascii() for text in texts) or all(map(_is_one_phone, texts)):
+        return rows
+    return [row._replace(phones=_unspaced(row.phones[0])) for row in rows]
 
 
 def _detect(rows: list[_Entry]) -> Inventory:

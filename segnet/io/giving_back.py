@@ -15,7 +15,7 @@ from segnet.io.labels import read_labels
 from segnet.io.limits import MAX_TEXT_BYTES
 from segnet.io.written import Written, load_written, our_tiers
 
-_IN_WORDS = ("syllables", "phones")
+_IN_WORDS = ("syllables", "phones", "graphemes")
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,7 @@ from segnet.text.spelling import Letters, Profile, split_label
 _GRAPHEME_COLUMNS = ("grapheme", "graphemes", "orth", "orthography", "letter")
 _SOUND_COLUMNS = ("ipa", "bipa", "segments", "phon", "phoneme", "phonemes", "phones", "mapping")
 _SILENT = ("null", "∅", "+", "_", "#", "-", ".")
+_TONE = re.compile("[⁰¹²³⁴⁵⁶⁷⁸⁹˥˦˧˨˩]")
 _INHERIT = ("inherit", "letters")
 
 
@@ -103,6 +104,7 @@ def _phones(sound: str, number: int) -> Pronunciation:
     phones: list[str] = []
     for label in sound.split():
         label = label.strip("/[]").rpartition("/")[2]  # in `á/a`, the part before the slash is a note
+        label = _TONE.sub("", label)
         if label.lower() in _SILENT or not label:
             continue
         guess = split_label(label)

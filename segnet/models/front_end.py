@@ -9,6 +9,7 @@ from segnet.dsp.envelopes import PAPER_BANDS, BandEnvelopes
 from segnet.dsp.frames import mask_padding, remove_offset
 from segnet.dsp.mel import LocalLogNorm, MelPower
 from segnet.dsp.spectral import Flatness, KLDistance, SpectralEntropy, SpectralFlux
+from segnet.dsp.support import full_precision
 from segnet.errors import SegnetError, suggest
 
 MEASURES = {"entropy": SpectralEntropy, "kl": KLDistance, "flux": SpectralFlux, "flatness": Flatness}
@@ -54,4 +55,5 @@ class FrontEnd(nn.Module):
         bands = torch.arange(self.fine_bands, device=fine.device) + 0.5
         orders = torch.arange(self.cepstrum_size, device=fine.device)[:, None]
         cosines = torch.cos(torch.pi / self.fine_bands * orders * bands) / self.fine_bands**0.5
-        return cosines.to(fine.dtype) @ fine[:, : self.fine_bands]
+        with full_precision(fine):
+            return cosines.to(fine.dtype) @ fine[:, : self.fine_bands]

@@ -84,8 +84,9 @@ class EnglishDictionary(Dictionary):
         self._stress, self._added = stress, added
 
     def lookup(self, word: str) -> tuple[Pronunciation, ...]:
-        if self._added and (own := self._added.lookup(word)):
-            return own
+        own = self._added.lookup(word) if self._added else ()
+        if own:
+            return own if self._stress else without_stress(own)
         return _english_lookup(word.replace("ʼ", "'"), self._stress)
 
     def words(self) -> list[str]:

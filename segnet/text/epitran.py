@@ -14,6 +14,15 @@ from segnet.text.spelling import Guess, split_ipa
 
 # Tables for a romanisation alone, which would misread the language's own script, and those for no language.
 _NOT_OFFERED = ("cjy", "cmn", "gan", "generic", "hak", "hsn", "jpn", "ltc", "pii", "uew", "wuu", "yue")
+_NOT_OFFERED += ("khm",)  # its table lacks most of the vowel signs
+# Letters that a table lacks, written with ones that it has.
+_RESPELT = {
+    "tgk": str.maketrans({"я": "йа", "ю": "йу", "э": "е"}),
+    "kaz": str.maketrans("", "", "ьъ"),
+    "hin": str.maketrans("ॉऑ", "ोओ"),
+    "mar": str.maketrans("ॉऑ", "ोओ"),
+    "mya": str.maketrans("ါ", "ာ", "း"),
+}
 
 
 @dataclass(frozen=True)
@@ -27,6 +36,7 @@ class Epitran:
         table = max(self.tables, key=lambda table: sum(letter in _letters(table) for letter in letters))
         if word.isascii() and "Latn" not in table:  # Epitran would pass Latin letters on as if they were IPA
             return Guess((), word)
+        word = word.translate(_RESPELT.get(table[:3], {}))
         return split_ipa(_rules(table).transliterate(word.replace("\u200c", "").replace("\u200d", "")))
 
 

@@ -1,15 +1,22 @@
 """Pronunciations from the library of eSpeak NG. It is under the GPL, so it is optional and never comes with segnet."""
 
+import atexit
 import ctypes
 import ctypes.util
 import functools
+import os
 import re
+import shutil
+import sys
+import tempfile
 import threading
 import unicodedata
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
-from segnet.errors import require
+from segnet.errors import SegnetWarning, require
 from segnet.phonetics import INVENTORIES
 from segnet.text.alphabets import ALPHABETS
 from segnet.text.english_spelling import without_accents
@@ -24,6 +31,7 @@ LANGUAGES = frozenset(
     """.split()  # noqa: SIM905
 )
 _NO_SOUND, _DO_NOT_EXIT, _UTF8, _IPA_WITH_SEPARATOR = 2, 0x8000, 1, 2 | ord("_") << 8
+_LONGEST_PATH = 130  # bytes; its buffers have 160, and it adds the names of its files
 _LOCK = threading.Lock()  # the library has one current voice
 _TONAL = ("vi", "shn", "my")  # their third tone comes out as ɜ
 # Some voices give eSpeak's own ASCII names for a few phones.
@@ -124,14 +132,34 @@ def _library() -> ctypes.CDLL | None:
     try:
         import espeakng_loader
 
-        path, data = espeakng_loader.get_library_path(), espeakng_loader.get_data_path().encode()
+        path, data = espeakng_loader.get_library_path(), _short_path(espeakng_loader.get_data_path())
     except ImportError:
         path, data = ctypes.util.find_library("espeak-ng"), None
     try:
         library = ctypes.CDLL(path) if path else None
     except OSError:
         return None
-    if library is None or library.espeak_Initialize(_NO_SOUND, 0, data, _DO_NOT_EXIT) <= 0:
+    if library is None:
+        return None
+    # It starts even without its data, so a voice is tried too.
+    if library.espeak_Initialize(_NO_SOUND, 0, data, _DO_NOT_EXIT) <= 0 or library.espeak_SetVoiceByName(b"de") != 0:
+        where = os.fsdecode(data) if data else "its usual place"
+        message = f"eSpeak NG cannot read its data in {where}, so languages are read by other rules; install it again"
+        warnings.warn(message, SegnetWarning, stacklevel=2)
         return None
     library.espeak_TextToPhonemes.restype = ctypes.c_char_p
-    return library if library.espeak_SetVoiceByName(b"de") == 0 else None  # it starts even without its data
+    return library
+
+
+def _short_path(folder: str) -> bytes:
+    """Return a path to the data that eSpeak NG can take: it has room for few bytes, and on Windows for ASCII alone."""
+    if sys.platform == "win32" and not (folder.isascii() and len(folder) <= _LONGEST_PATH):
+        short = ctypes.create_unicode_buffer(1024)
+        ctypes.windll.kernel32.GetShortPathNameW(folder, short, len(short))
+        return (short.value or folder).encode("mbcs", "replace")
+    if len(os.fsencode(folder)) > _LONGEST_PATH:
+        link = Path(tempfile.mkdtemp(prefix="segnet"), "espeak-ng-data")
+        atexit.register(shutil.rmtree, link.parent, ignore_errors=True)
+        link.symlink_to(folder)
+        return os.fsencode(link)
+    return os.fsencode(folder)

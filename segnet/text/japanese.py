@@ -27,6 +27,10 @@ _KANA = (
 )
 _PALATAL = ("ɕ", "dʑ", "tɕ", "ɲ", "ç")
 _NASAL_BEFORE = dict.fromkeys("pbm", "m") | dict.fromkeys("tdnɾzɲ", "n") | dict.fromkeys("kɡ", "ŋ")
+_NUMERAL_OR_COUNTER = (["数", "*"], ["接尾", "助数詞"])
+_K, _S, _H = "カキクケコ", "サシスセソタチツテト", "ハヒフヘホ"
+_AS_P = str.maketrans(_H, "パピプペポ")
+_VOICED_AFTER_N = {"百": "ビャク", "千": "ゼン", "本": "ボン", "杯": "バイ", "匹": "ビキ", "階": "ガイ", "軒": "ゲン"}
 _VOICELESS = "ksɕtɸçhp"
 
 
@@ -35,12 +39,30 @@ def cut_japanese(text: str) -> list[tuple[str, Guess]]:
     words: list[tuple[str, str]] = []
     for token in _tokenizer().tokenize(text):
         written, kana = token.surface, token.surface if token.phonetic == "*" else token.phonetic
+        if words and token.part_of_speech.split(",")[1:3] in _NUMERAL_OR_COUNTER:
+            before, kana = _with_sound_changes(*words[-1], written, kana)
+            words[-1] = (words[-1][0], before)
         # A doubled consonant or a long vowel cannot be split between two words.
         if words and (words[-1][1][-1] in "っッ" or kana[0] in "ーｰ"):
             words[-1] = (words[-1][0] + written, words[-1][1] + kana)
         else:
             words.append((written, kana))
     return [(written, read_kana(kana)) for written, kana in words]
+
+
+def _with_sound_changes(numeral: str, numeral_kana: str, written: str, kana: str) -> tuple[str, str]:
+    """Return the kana of a numeral and of the counter or numeral after it, as in 三百 and 一本."""
+    last, first = numeral[-1], kana[0]
+    is_doubled = (
+        (last in "一八十" and first in _K + _S + _H) or (last in "六百" and first in _K + _H)
+    ) and numeral_kana[-1] in "チクーウ"
+    if is_doubled:
+        return numeral_kana[:-1] + "ッ", kana.translate(_AS_P)[0] + kana[1:]
+    if last in "三千万何" and written in _VOICED_AFTER_N:
+        return numeral_kana, _VOICED_AFTER_N[written]
+    if last in "三千万何" and first in _H:
+        return numeral_kana, kana.translate(_AS_P)[0] + kana[1:]
+    return numeral_kana, kana
 
 
 def read_japanese(word: str) -> Guess:

@@ -24,6 +24,7 @@ _SAME_LANGUAGE = {
     "cmn": "zh", "zsm": "ms", "swh": "sw", "ory": "or", "ekk": "et", "lvs": "lv", "khk": "mn", "uzn": "uz", "azj": "az",
     "als": "sq", "gaz": "om",
 }  # fmt: skip
+_REGIONS = ("de_CH", "fa_AF", "fr_BE", "fr_CH", "pt_PT")
 _IPA = INVENTORIES["ipa"]
 
 
@@ -33,7 +34,8 @@ class Language:
 
     `code` is the shortest ISO 639 code, and selects the words for numbers. `cut` splits text that has no spaces into
     words, and reads them in their context. `signs` are punctuation marks that are letters in this spelling, and
-    `capitals` are letters whose value differs from that of their lower case.
+    `capitals` are letters whose value differs from that of their lower case. `region` is one with numbers of its own,
+    such as `fr_BE`, and `script` is the usual one, as an ISO 15924 code.
     """
 
     code: str
@@ -44,6 +46,8 @@ class Language:
     signs: str = ""
     capitals: str = ""
     is_users_own: bool = False
+    region: str = ""
+    script: str = "Latn"
 
     @property
     def dotless_i(self) -> bool:
@@ -90,7 +94,8 @@ def find_language(name: str, source: str | None = None) -> Language:
         raise SegnetError("eSpeak NG is not installed: it comes with the 'espeak' extra, or from your system")
     found = sources_of(code, tag, script)
     if source in found or (found and source is None):
-        return found[source or next(iter(found))]
+        region = f"{code}_{tag.rpartition('-')[2].upper()}"
+        return replace(found[source or next(iter(found))], region=region * (region in _REGIONS), script=script)
     if code and source is None and script in ("Latn", "Cyrl"):
         return replace(LETTERS, code=code)
     advice = missing_extras(code) if code else "use a code such as de; "
@@ -146,7 +151,7 @@ def _voice(code: str, tag: str) -> str:
     region = tag.rpartition("-")[2]
     if code == "es" and region not in ("", "es", "spa"):
         return "es-419"
-    return "pt-br" if code == "pt" and region == "br" else code
+    return f"{code}-{region}" if f"{code}-{region}" in ("pt-br", "fr-be", "fr-ch") else code
 
 
 def _parse(tag: str) -> tuple[str, str]:

@@ -30,6 +30,23 @@ class Lexicon:
             dictionary = EnglishDictionary(self.stress, dictionary)
         return Pronouncer(dictionary, language, self.stress)
 
+    def doubt(self, text: str) -> str | None:
+        """Say why a text would be read by the rules of another language than its own, if that seems so."""
+        words = re.findall(r"[^\W\d_]+", text[:_PINYIN_SAMPLE].lower())
+        language = self.language or self._infer_language(text)
+        if self.dictionary or not words or language is None or language.is_users_own:
+            return None
+        is_foreign_script = language.script != "Latn" or language.cut is not None
+        if is_foreign_script and 2 * sum(map(str.isascii, words)) > len(words) and language.code not in ("zh", "sr"):
+            return (
+                f"the text is in Latin letters, which language={language.code} reads as English; give spelling=letters"
+            )
+        if self.language is None and language == ENGLISH and len(words) > 2 and all(map(split_pinyin, words)):
+            english = EnglishDictionary()
+            if len(words) > 8 or any(word not in english for word in words):
+                return "the text looks like pinyin with no tones, and is read as English; give inventory=pinyin"
+        return None
+
     def _infer_language(self, text: str) -> Language | None:
         if self.dictionary:
             return _language_of(self.dictionary)

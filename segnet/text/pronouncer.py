@@ -115,7 +115,7 @@ class Pronouncer:
             return ((word,),)
         if chunk.endswith(":") and self.has_entry(chunk):  # the colon marks a long sound
             return ((self._word(self._lower(chunk))[0],),)
-        texts = find_readings(self._code, before, chunk, after)
+        texts = find_readings((self._language and self._language.region) or self._code, before, chunk, after)
         bare = self._split.trim(self._lower(chunk))
         if texts != [chunk] and not bare.isalpha() and self._lookup(bare):  # such as `mp3`
             texts.insert(0, chunk)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 from segnet.phonetics.inventory import INVENTORIES
 from segnet.phonetics.phone import Manner, Place
@@ -134,18 +135,34 @@ class Letters:
 
 
 class Profile:
-    """An orthography profile: each grapheme with its phones. The longest grapheme that matches is taken.
+    """An orthography profile: each grapheme with its phones. The longest that lets the rest be read is taken.
 
     `^` before a grapheme ties it to the start of a word, and `$` after one to the end. What the table lacks is dropped.
     """
 
     def __init__(self, table: Mapping[str, Pronunciation]) -> None:
         self._table = {unicodedata.normalize("NFD", letters): phones for letters, phones in table.items()}
-        longest_first = sorted(self._table, key=len, reverse=True)
-        self._pattern = re.compile("|".join([*map(re.escape, longest_first), "."]), re.DOTALL)
+        self._longest = max(map(len, self._table), default=1)
+
+    def graphemes(self, text: str) -> list[str]:
+        """Cut a text so that least is left unread, then so that fewest accents are parted from their letters."""
+        best = {len(text): (0, 0, 0)}  # from each place on: characters unread, accents parted, and the next cut
+        for start in reversed(range(len(text))):
+            options = []
+            for end in range(min(start + self._longest, len(text)), start, -1):
+                is_known = text[start:end] in self._table
+                if is_known or end == start + 1:
+                    unread, parted, _ = best[end]
+                    is_parted = end < len(text) and unicodedata.combining(text[end]) > 0
+                    options.append((unread + (not is_known and text[start] not in "^$"), parted + is_parted, end))
+            best[start] = min(options, key=lambda option: option[:2])
+        cuts = [0]
+        while cuts[-1] < len(text):
+            cuts.append(best[cuts[-1]][2])
+        return [text[start:end] for start, end in pairwise(cuts)]
 
     def __call__(self, word: str) -> Guess:
-        graphemes = self._pattern.findall(f"^{unicodedata.normalize('NFD', word)}$")
+        graphemes = self.graphemes(f"^{unicodedata.normalize('NFD', word)}$")
         phones: list[str] = []
         for sound in (sound for letters in graphemes for sound in self._table.get(letters, ())):
             if sound in _IPA:

@@ -64,7 +64,7 @@ class Splitter:
             yield whole
         else:
             for index, piece in enumerate(pieces):
-                is_enclitic = index and f"-{piece}" in chunk and not self._knows(piece) and self._knows(f"-{piece}")
+                is_enclitic = index and not self._knows(piece) and self._knows(f"-{piece}") and f"-{piece}" in chunk
                 yield from [f"-{piece}"] if is_enclitic else self._split_piece(piece)
 
     def trim(self, chunk: str) -> str:

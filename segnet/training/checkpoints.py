@@ -15,6 +15,7 @@ _FIELDS = {
     "Utterance": "recording speaker annotation transcript",
     "Recording": "key path start end channel speaker",
     "Annotation": "tiers duration confidence doubt unknown_words",
+    "Tier": "name intervals",
     "Interval": "start end label confidence edge_confidence",
     "Transcript": "words inventory has_words unknown_words",
     "Word": "text pronunciations",

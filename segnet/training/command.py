@@ -27,6 +27,7 @@ from segnet.training.earlier import RESULTS, EarlierRun
 from segnet.training.provenance import provenance
 from segnet.training.record import recipe_text
 from segnet.training.run import DIVERGED, Run, Trained
+from segnet.training.screening import screened
 from segnet.training.splits import Split, load_splits
 
 if TYPE_CHECKING:
@@ -106,7 +107,7 @@ def train(
     arguments, work_device = _trainer(chosen(trainer), device)
     for name in RESULTS:
         outputs.check(out / name)
-    splits = tuple(load_splits(corpus, held, seed))
+    splits = tuple(map(screened, load_splits(corpus, held, seed)))
     problems = dict.fromkeys(each for split in splits for each in (*split.train.problems, *split.validation.problems))
     start, earlier = str(weights) if weights else None, EarlierRun(out, config, trial)
     run = Run(

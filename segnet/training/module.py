@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import astuple, dataclass, fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import lightning
 import numpy as np
@@ -28,9 +28,6 @@ from segnet.training.run import Trained
 from segnet.training.scenes import Batch, Example, Scenes, Targets
 from segnet.training.splits import Split
 
-if TYPE_CHECKING:
-    from segnet.training.data import SpeechDataModule
-
 LONGEST_VALIDATION: Seconds = 1800
 FLAT = 0.005
 
@@ -41,6 +38,12 @@ class Case:
 
     utterance: Utterance
     references: dict[str, Tier]
+
+
+class Data(Protocol):
+    """What a module needs of its `SpeechDataModule`."""
+
+    def attach(self, module: Any, device: torch.device) -> None: ...
 
 
 class DetectorModule(lightning.LightningModule):
@@ -63,7 +66,7 @@ class DetectorModule(lightning.LightningModule):
         self.cases: Sequence[Case] = ()
         self.work_device, self.frozen_dtype = torch.device("cpu"), torch.float32
 
-    def save(self, path: PathLike, data: "SpeechDataModule | None" = None, *, licence: str | None = None) -> Path:
+    def save(self, path: PathLike, data: Data | None = None, *, licence: str | None = None) -> Path:
         """Choose the thresholds on the validation data, and write a weights file that `segnet.load` opens.
 
         Args:

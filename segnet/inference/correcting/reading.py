@@ -20,7 +20,7 @@ from segnet.phonetics import Word
 from segnet.phonetics.labels import is_silence, plain
 
 Pronounce = Callable[[str], Sequence[Word]]
-DERIVED = ("syllables", "text", "utterances")
+DERIVED = ("syllables", "graphemes", "text", "utterances")
 """The kinds of tier whose edges are those of phones."""
 
 

@@ -9,7 +9,7 @@ from segnet.align.graph import UNKNOWN
 from segnet.annotation import Interval, Seconds, Tier
 from segnet.annotation.events import inside, middle
 from segnet.annotation.following import Moves
-from segnet.inference.correcting.reading import SpeakersTiers, is_pause, said
+from segnet.inference.correcting.reading import DERIVED, SpeakersTiers, is_pause, said
 from segnet.inference.correcting.words import Entry
 from segnet.phonetics import Inventory, syllabify
 
@@ -31,12 +31,12 @@ def rebuild(
     kept_places = {entry.old for entry in entries}
     deleted = [word for word in said(tiers.old.get("words", tiers.old["phones"])) if word not in kept_places]
     moves = _moves(entries, phones, words, duration)
-    for kind in ("syllables", "text", "utterances"):
+    for kind in DERIVED:
         if kind not in tiers.now:
             continue
         tier = tiers.now[kind].with_intervals(_rated(change.now, change.old) for change in tiers.changes(kind))
         retyped = [change.now for change in tiers.changes(kind) if change.is_relabelled]
-        if kind == "syllables":
+        if kind in ("syllables", "graphemes"):
             result[kind] = _syllables(tier, moves, retyped, deleted, {e: phones[e] for e in renewed}, inventory)
         else:
             result[kind] = _written(tier, moves, retyped, deleted, words, kind == "utterances")
@@ -102,8 +102,11 @@ def _syllables(
     gone = set(inside(tier, outdated)) - set(retyped)
     kept = moves.follow(tier.with_intervals(each for each in tier if each not in gone))
     new = []
-    for own in renewed.values():
-        new += syllabify(Tier("phones", (phone for phone in own if phone.label != UNKNOWN)), inventory)
+    for entry, own in renewed.items():
+        if tier.kind == "graphemes":  # the rules are not at hand, so the word stays whole
+            new.append(Interval(own[0].start, own[-1].end, entry.interval.label, 0.0))
+        else:
+            new += syllabify(Tier("phones", (phone for phone in own if phone.label != UNKNOWN)), inventory)
     return _in_one_tier(tier, kept, new)
 
 

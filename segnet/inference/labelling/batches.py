@@ -1,5 +1,6 @@
 """Packing waveforms into padded batches, and running a method's `forward` on them."""
 
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
 from typing import TypeVar
@@ -18,6 +19,10 @@ CPU_BATCH: Seconds = 80.0  # more than this leaves the cache, and is slower
 GPU_BATCH: Seconds = 1200.0
 MAX_ITEMS = 512
 MAX_PADDING = 1 / 3
+
+
+_METAL = threading.Lock()
+"""Apple's GPU aborts the process if two threads use it at once."""
 
 
 class Batcher:
@@ -51,7 +56,8 @@ class Batcher:
         if not waveforms:
             return []
         try:
-            return [*self._forward(waveforms, for_decode)]
+            with _METAL if self.device.type == "mps" else nullcontext():
+                return [*self._forward(waveforms, for_decode)]
         except Exception as error:
             if len(waveforms) == 1:
                 advice = SegnetError(f"out of memory on {self.device}; free some, or lower workers=")

@@ -33,7 +33,8 @@ def check_keys(
         text_keys = [key for key in reading.changed() if key not in ("inventory", "encoding")]
         if {"dictionary", "language"} & set(text_keys):
             raise SegnetError("dictionary= and language= are for aligning words; also give transcripts=")
-        text_keys += ["speaker_channels"] * bool(channels.speakers) + ["dependent_tiers"] * layout.dependent_tiers
+        text_keys += ["speaker_channels"] * bool(channels.speakers)
+        text_keys += [key for key in layout.changed() if key in ("dependent_tiers", "graphemes")]
         if text_keys:
             raise SegnetError(f"{text_keys[0]}= is for aligning words; also give transcripts=")
     if not is_aligned and layout.mark_doubts and not method.lists_doubts:

@@ -28,12 +28,12 @@ class Transcripts:
         if not isinstance(guide, Path):
             with naming(key):
                 transcript = self.reader.parse(guide)
-            return transcript, Given(transcript)
+            return transcript, Given(transcript, reader=self.reader)
         transcript, document = self.reader.read_with_document(guide)
         theirs = UsersFile.read(guide, self.encoding) if document and document.tiers else None
         if theirs and document:
             _refuse_edited(theirs, document.tiers)
-        return transcript, Given(transcript, document, theirs)
+        return transcript, Given(transcript, document, theirs, self.reader)
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Recognised:
         if language != "en" and not (reading.language or reading.dictionary or reading.spelling):
             reading = replace(reading, language=language)
         transcript = _reader(reading).read(guide)
-        return transcript, Given(transcript, keys=reading.stored())
+        return transcript, Given(transcript, reader=_reader(reading), keys=reading.stored())
 
 
 @lru_cache(maxsize=8)

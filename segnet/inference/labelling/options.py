@@ -55,6 +55,7 @@ class Layout(Options):
     mark_doubts: bool = False
     line_length: int = subtitles.LINE_LENGTH
     dependent_tiers: bool = False
+    graphemes: bool = False
 
     def __post_init__(self) -> None:
         io.label_suffix(self.format)

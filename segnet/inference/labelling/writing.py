@@ -30,6 +30,7 @@ class Given:
     transcript: Transcript | None = None
     document: Document | None = None
     theirs: UsersFile | None = None
+    reader: io.TranscriptReader | None = None
     keys: dict[str, Any] = field(default_factory=dict)
 
 
@@ -39,6 +40,8 @@ def write_result(
     """Write the label file for `path`, and return our tiers in it, under the names that they have there."""
     if layout.dependent_tiers:
         annotation = within_lines(annotation, _with_parents(given, path))
+    if layout.graphemes and given.reader:
+        annotation = _with_graphemes(annotation, given.reader)
     with naming(path):
         ours = _chosen(annotation, layout.tiers)
         ours = review.with_doubts(ours) if layout.mark_doubts else ours
@@ -59,6 +62,17 @@ def write_result(
     else:
         file.writelines(piece.encode(errors="replace") for piece in pieces)
     return ours
+
+
+def _with_graphemes(annotation: Annotation, reader: io.TranscriptReader) -> Annotation:
+    """Add each speaker's tier of graphemes after that of the phones."""
+    words = {tier.speaker: tier for tier in annotation.of_kind("words")}
+    tiers: list[Tier | PointTier] = []
+    for tier in annotation.tiers:
+        tiers.append(tier)
+        if isinstance(tier, Tier) and tier.kind == "phones" and tier.speaker in words:
+            tiers.append(reader.graphemes(words[tier.speaker], tier))
+    return replace(annotation, tiers=tuple(tiers))
 
 
 def _chosen(annotation: Annotation, names: Sequence[str]) -> Annotation:

@@ -1,7 +1,5 @@
 """Which devices and how many cores there are to use."""
 
-import os
-
 import torch
 
 from segnet.errors import SegnetError
@@ -22,11 +20,6 @@ def choose_devices(name: str | torch.device) -> list[torch.device]:
     if number and int(number) >= found:
         raise SegnetError(f"device={name}: no such GPU; they count from 0, and the last is {kind}:{found - 1}")
     return [torch.device(kind, index) for index in ([int(number)] if number else range(found))]
-
-
-def core_count() -> int:
-    """Count the cores that this process may use, which under Slurm or `taskset` are fewer than the machine has."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _gpu_count() -> int:

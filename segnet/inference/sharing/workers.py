@@ -12,11 +12,12 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ProcessPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, ProcessPoolExecutor, wait
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from itertools import islice
 from multiprocessing.sharedctypes import Synchronized
+from types import ModuleType
 
 import torch
 
@@ -25,10 +26,10 @@ from segnet.errors import SegnetError
 from segnet.inference.labelling.annotator import Annotator
 from segnet.inference.labelling.batches import Batcher, batch_limit, precision_type
 from segnet.inference.labelling.labeller import FileLabeller, Outcome, Task
-from segnet.inference.sharing.devices import core_count
 from segnet.inference.sharing.process import tuned_process
 from segnet.inference.sharing.schedule import make_groups
 from segnet.inference.sharing.serving import RemoteBatcher, portable, serve, socket_pairs
+from segnet.io.cores import core_count
 from segnet.methods.base import Method
 
 CAN_FORK = sys.platform == "linux"
@@ -101,7 +102,8 @@ class Workers:
             serving = stack.enter_context(ExitStack())  # ends after the workers have
             arguments = self, labeller, threads, theirs, started, done
             pool = stack.enter_context(_pool(ProcessPoolExecutor(processes, context, _start, arguments)))
-            running: set[Future[Finished]] = {pool.submit(_work, group) for group in islice(groups, 2 * processes)}
+            with _script_hidden(self.method):
+                running = {pool.submit(_work, group) for group in islice(groups, 2 * processes)}
             # Only now that the workers are forked may this process start threads and use the GPUs.
             serving.enter_context(serve(ours, self.method, self.devices, self.precision, self.batch_limit))
             shown = 0.0
@@ -118,6 +120,18 @@ class Workers:
 
 
 @contextmanager
+def _script_hidden(method: Method) -> Iterator[None]:
+    """Keep a worker that is spawned from running the caller's script again, unless that defines the method."""
+    script = sys.modules["__main__"]
+    if not CAN_FORK and not any(type(each).__module__ == "__main__" for each in method.modules()):
+        sys.modules["__main__"] = ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = script
+
+
+@contextmanager
 def _pool(pool: ProcessPoolExecutor) -> Iterator[ProcessPoolExecutor]:
     """Stop the workers at once if the run is given up, where an executor would let them finish."""
     others = set(multiprocessing.active_children())
@@ -125,9 +139,12 @@ def _pool(pool: ProcessPoolExecutor) -> Iterator[ProcessPoolExecutor]:
         try:
             yield pool
         except BrokenExecutor as error:
-            raise SegnetError(
+            message = (
                 "a worker was killed, perhaps for want of memory; run again with fewer workers=, which does the rest"
-            ) from error
+            )
+            if not CAN_FORK:
+                message += '; a script that defines its own method must call segnet under `if __name__ == "__main__":`'
+            raise SegnetError(message) from error
         except BaseException:
             for worker in set(multiprocessing.active_children()) - others:
                 worker.terminate()

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from segnet.annotation import Tier
 from segnet.errors import SegnetError
 from segnet.io.dictionaries import load_lexicon, split_phones
-from segnet.io.files import PathLike, naming
+from segnet.io.files import PathLike, naming, warn
 from segnet.io.limits import MAX_TRANSCRIPT_BYTES, MEGABYTE
 from segnet.io.text import read_text
 from segnet.io.transcripts.account import READING, Account
@@ -17,6 +18,7 @@ from segnet.io.transcripts.prose import lines_of, verbatim
 from segnet.io.transcripts.rows import drop_translations, join_broken_words, shown_rows
 from segnet.phonetics import Inventory, Transcript
 from segnet.phonetics.transcript import TAG, WORD_BREAK, Line
+from segnet.text.graphemes import graphemes_tier
 from segnet.text.markup import furigana_in, said_text, tokenise
 
 
@@ -71,16 +73,22 @@ class TranscriptReader:
         labels = split_phones(text.replace(WORD_BREAK, f" {WORD_BREAK} "))
         return Transcript.from_phones(labels, self._lexicon.inventory or "auto")
 
-    def read_cues(self, cues: Sequence[Cue]) -> Transcript:
-        """Give pronunciations to lines that are all speech, such as the words of an earlier result."""
-        return self._pronounce(Document(cues, VERBATIM))
+    def graphemes(self, words: Tier, phones: Tier) -> Tier:
+        """Label the phones of aligned words with the letters that stand for them."""
+        language = self._lexicon.language
+        if language is None or language.cut is not None:
+            raise SegnetError("graphemes=true needs spelling=, or the language= of an alphabet")
+        return graphemes_tier(words, phones, language.guess)
 
     def _pronounce(self, document: Document) -> Transcript:
         _check_size(sum(len(cue.text) for cue in document.cues))
         account, is_verbatim = Account(document.set_aside), document.form == VERBATIM
         spoken = list(enumerate(document.cues)) if is_verbatim else self._turns(document, account)
         texts = (cue.text if is_verbatim else said_text(cue.text) for _, cue in spoken)
-        pronouncer = self._lexicon.pronouncer("\n".join(texts))
+        text = "\n".join(texts)
+        pronouncer, doubt = self._lexicon.pronouncer(text), self._lexicon.doubt(text)
+        if doubt:
+            warn(doubt)
 
         lines = []
         for number, cue in spoken:

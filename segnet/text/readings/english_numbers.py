@@ -10,11 +10,11 @@ _PARTS = {2: ("half",), 4: ("quarter", "fourth")}
 
 
 def cardinal(number: int) -> str:
-    return spell(number, "en")[0]
+    return next(iter(spell(number, "en")), None) or each_digit(str(number), "en")
 
 
 def ordinal(number: int) -> str:
-    return spell(number, "en", "ORDINAL")[0]
+    return next(iter(spell(number, "en", "ORDINAL")), None) or cardinal(number)
 
 
 def digits(text: str) -> list[str]:

@@ -7,7 +7,7 @@ from typing import Any
 MAX_DIGITS = 15  # a longer number is a code, and is read digit by digit
 ROMAN = r"(?=[MDCLXVI])M{0,3}(?:C[MD]|D?C{0,3})(?:X[CL]|L?X{0,3})(?:I[XV]|V?I{0,3})"
 _ROMAN_VALUES = dict(zip("IVXLCDM", (1, 5, 10, 50, 100, 500, 1000), strict=True))
-_RULES_OF = {"tl": "fil"}
+_RULES_OF = {"tl": "fil", "nb": "no"}
 _NOT_SPOKEN = re.compile("financial|days|latn|verbose")  # names of rule sets
 
 

@@ -9,7 +9,7 @@ from segnet.errors import require
 from segnet.text.readings.numbers import ROMAN, each_digit, has_numbers, is_code, roman_value, spell
 from segnet.text.readings.rules import Match, Rule, combine, unique, word_after
 
-_NUMBER = r"\d+(?:[.,' ]\d{3}(?!\d))*(?:[.,]\d+)?"
+_NUMBER = r"\d+(?:(?:,\d\d)+(?=,\d{3}(?!\d)))?(?:[.,' ]\d{3}(?!\d))*(?:[.,]\d+)?"
 _UNITS = {
     "%": "concentr-percent", "‰": "concentr-permille", "°C": "temperature-celsius", "°F": "temperature-fahrenheit",
     "°": "angle-degree", "km/h": "speed-kilometer-per-hour", "km²": "area-square-kilometer", "m²": "area-square-meter",
@@ -42,7 +42,9 @@ _SIGN = "|".join(map(re.escape, [*_CURRENCIES, "%", "‰", "°C", "°F", "°"]))
 
 @functools.cache
 def rules(language: str) -> list[Rule]:
-    """Return the rules of a language. Numbers stay as they are in one that the CLDR cannot spell."""
+    """Return the rules of a language, or of a region of it such as `fr_BE`.
+
+    Numbers stay as they are in one that the CLDR cannot spell."""
     reader = _Reader(language)
     letters = "|".join(re.escape(unit) for unit in _UNITS if unit[0].isalpha())
     table = {
@@ -64,8 +66,8 @@ def rules(language: str) -> list[Rule]:
 
 class _Reader:
     def __init__(self, language: str) -> None:
-        self.language = language
-        self.words = _WORDS.get(language, ["", "", ""])
+        self.tag, self.language = language, language.partition("_")[0]
+        self.words = _WORDS.get(self.language, ["", "", ""])
         self.babel = require("babel", "g2p")
         try:
             self.locale: Any = self.babel.Locale.parse(language)
@@ -73,7 +75,7 @@ class _Reader:
             self.locale = None
 
     def spell(self, number: int | str, purpose: str = "CARDINAL") -> list[str]:
-        return list(spell(number, self.language, purpose)) if has_numbers(self.language) else []
+        return list(spell(number, self.tag, purpose)) if has_numbers(self.language) else []
 
     @functools.cached_property
     def minus(self) -> str:

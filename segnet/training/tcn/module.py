@@ -7,6 +7,7 @@ from typing import Any, cast
 import torch
 from torch import Tensor
 from torch.nn import functional
+from torchaudio.functional import mask_along_axis_iid
 
 from segnet.annotation import Seconds, Tier
 from segnet.corpora import Utterance
@@ -186,10 +187,8 @@ class TcnModule(DetectorModule):
 
     def _hide_bands(self, features: Tensor) -> Tensor:
         """Zero one run of neighbouring bands in half of the scenes."""
-        scenes, bands, _ = features.shape
-        centre, width = torch.rand(2, scenes, 1, 1, device=self.device)
-        position = torch.linspace(0, 1, bands, device=self.device)[:, None]
-        return features * ((position - centre).abs() >= (2 * width - 1) * self.masking)
+        masked = mask_along_axis_iid(features, round(2 * self.masking * features.shape[1]), 0.0, axis=1)
+        return torch.where(torch.rand(len(features), 1, 1, device=self.device) < 0.5, masked, features)
 
     def weights(self, thresholds: dict[str, float]) -> Weights:
         tensors = {name: tensor.half() for name, tensor in self.network.state_dict().items()}

@@ -68,7 +68,8 @@ class Teacher:
             return cached([samples, key], compute)
 
         every = [outputs(*each) for each in zip(self.segmenters, self.keys, strict=True)]
-        means = {name: np.stack([each[name] for each in every]).mean(0, np.float32) for name in every[0]}
+        # Not every teacher has the curves of the aligner's layers.
+        means = {name: np.mean([each[name] for each in every if name in each], 0, np.float32) for name in every[0]}
         return Lesson(self.method, means, samples, self.trim_pauses)
 
 
