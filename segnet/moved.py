@@ -59,6 +59,8 @@ MOVED = {
     "training.tcn_task": "training.tcn.module",
     "training.teacher": "training.tcn.teacher",
     "training.timeline": "training.frame_targets",
+    "training.vad.clips": "training.scenes",
+    "training.vad.mixtures": "training.scenes",
 }
 
 

@@ -10,7 +10,7 @@ batch_seconds: 72
 learning_rate: null  # null is 0.008, or 0.001 when fine-tuning
 weight_decay: 0.05
 teacher: null  # weights, such as open, that find the speech in audio which has no times
-clip_hours: 5.0  # the most speech to keep in memory, with half as much noise; an hour takes 70 MB
+clip_hours: 5.0  # the most speech to learn from; an hour takes 230 MB of memory
 loaders: 0  # processes that make batches beside the one that trains
 augment:  # how often each change is made, from 0 to 1
   speed: 0.2  # the largest change
@@ -24,5 +24,6 @@ augment:  # how often each change is made, from 0 to 1
   no_speech: 0.18
   noise_folder: null  # recordings of noise and music, to add to the synthetic ones
   drawn_out: 0.12  # a vowel is lengthened, or is used alone as a filler
-  slow: 0.1  # the loud parts of an utterance are lengthened
-  quiet: 0.15  # an utterance is quieter than the others in its mixture
+  slow: 0.1  # all vowels and nasals are lengthened
+  quiet: 0.15  # an utterance is quieter than the others in its scene
+  interjections: 0.2  # breaths and other short noises in the pauses

@@ -7,38 +7,23 @@ import torch
 import segnet
 from segnet import SegnetError, corpora, io
 from segnet.corpora import DEMO_ROOT
-from segnet.models.vad import VadNetwork
 from segnet.models.weights import load_weights
 from segnet.training import Split
-from segnet.training.audio import AudioStore
-from segnet.training.augment import Augmentation
 from segnet.training.vad.examples import split_examples
-from segnet.training.vad.mixtures import Mixtures
+from segnet.training.vad.module import VadModule
 
 SMALL = {"model.batch_seconds": 18, "model.clip_hours": 0.02, "device": "cpu"}
 
 
-def mixtures(**augment):
-    corpus = corpora.demo()
-    examples = split_examples(Split(corpus, corpus), None, 20, AudioStore())
-    return Mixtures(VadNetwork(), examples, Augmentation(**augment), 20, 48, 0, AudioStore())
-
-
 def test_targets_follow_the_sound_at_any_speed():
-    batch = mixtures(speed=0.2, slow=0.5, drawn_out=0.3)[0]
-    level, speech = batch["powers"].mean(-1).log10().clamp(min=-12), batch["speech"] == 1
-    loud = level > level.amax(1, keepdim=True) - 2.5
-    assert 0.3 < speech.float().mean() < 0.9
-    assert speech[loud].float().mean() > 0.99
-
-
-def test_adding_powers_is_like_adding_waveforms():
-    made = mixtures()
-    random = np.random.default_rng(0)
-    first, second = made.white[:300], made.white[1000:1300]
-    added = np.log(made._add(first, second, random) / 2)
-    assert added.std() == pytest.approx(np.log(first).std(), rel=0.05)
-    assert np.log((first + second) / 2).std() < 0.8 * added.std()
+    corpus, module = corpora.demo(), VadModule()
+    examples = split_examples(Split(corpus, corpus), None, 20)
+    batch = module.batches(examples, {"speed": 0.2}, 48, 0)[0]
+    frames = batch["waveforms"].unfold(1, module.hop, module.hop).square().mean(-1)
+    speech = batch["speech"][:, : frames.shape[1]] == 1
+    loud = frames > 0.01 * frames.amax(1, keepdim=True)
+    assert 0.3 < speech.float().mean() < 0.95
+    assert speech[loud].float().mean() > 0.98
 
 
 def test_a_network_learns_speech_from_nothing(corpus, tmp_path):

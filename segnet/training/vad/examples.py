@@ -9,15 +9,15 @@ from segnet.annotation import Annotation, Seconds, Tier
 from segnet.corpora import Utterance
 from segnet.errors import SegnetError
 from segnet.inference import Segmenter
-from segnet.io import Recording, audio_info
+from segnet.io import audio_info
 from segnet.phonetics.derived_tiers import speech_of
-from segnet.training.audio import SAMPLE_RATE, AudioStore
 from segnet.training.frame_targets import Steps
-from segnet.training.scenes import Example
+from segnet.training.scenes import Example, share_out
 from segnet.training.splits import Split
-from segnet.training.vad.clips import CLIP
 
 SHORTEST_PAUSE: Seconds = 0.2
+SUSTAINED = ("vowel", "nasal")
+"""What a teacher calls the sounds that a speaker can hold."""
 
 
 class SpeechTargets:
@@ -30,44 +30,30 @@ class SpeechTargets:
         return {"speech": self.speech(times)}
 
 
-def split_examples(split: Split, teacher: Segmenter | None, most: Seconds, store: AudioStore) -> list[Example]:
-    """Return examples for about `most` seconds of a corpus, or all of it, weighted to fill its share of the clips."""
+def split_examples(split: Split, teacher: Segmenter | None, most: Seconds) -> list[Example]:
+    """Return examples for about `most` seconds of a corpus, or all of it, weighted to fill its share of the scenes."""
     utterances = _sample(split.train.utterances, most)
     unlabelled = [each.recording for each in utterances if each.annotation is None]
     if unlabelled and not (teacher and split.taught):
         raise SegnetError(
             f"{unlabelled[0].path}: no timed labels to learn from; let a model label it with model.teacher=open"
         )
-    taught = _pseudo_labels(unlabelled, teacher, store) if teacher else {}
+    taught = dict(zip(unlabelled, teacher(unlabelled), strict=True)) if teacher else {}
     labelled = [(each.recording, each.annotation or taught[each.recording]) for each in utterances]
-    total = sum(labels.duration for _, labels in labelled)
     examples = []
     for recording, labels in labelled:
         if (speech := speech_in(labels)) is None:
             raise SegnetError(f"{recording.path}: has no tier of speech, words, syllables or phones; add one")
         if labels.duration > 0:
-            weight = split.share * max(labels.duration / CLIP, 1) / total
-            examples.append(Example(recording, labels.duration, SpeechTargets(speech), weight))
-    return examples
+            phones = labels["phones"] if "phones" in labels else ()
+            spans = np.array([(each.start, each.end) for each in phones if each.label in SUSTAINED]).reshape(-1, 2)
+            examples.append(Example(recording, labels.duration, SpeechTargets(speech), sustained=spans))
+    return share_out(examples, split.share)
 
 
 def speech_in(annotation: Annotation) -> Tier | None:
     """Return where anyone speaks. Between words or phones, a short pause counts as speech."""
     return speech_of(annotation, 0.0 if "speech" in annotation else SHORTEST_PAUSE)
-
-
-def _pseudo_labels(recordings: list[Recording], teacher: Segmenter, store: AudioStore) -> dict[Recording, Annotation]:
-    """Let the teacher label each recording. The audio stays in `store` while there is room, to be decoded only once."""
-    durations = {each: audio_info(each).duration for each in recordings}
-    labels: dict[Recording, Annotation] = {}
-    for first in range(0, len(recordings), 200):
-        group = recordings[first : first + 200]
-        kept = [
-            store.read(each, durations[each], 0, durations[each]) if durations[each] < store.room else each
-            for each in group
-        ]
-        labels |= dict(zip(group, teacher(kept, SAMPLE_RATE), strict=True))
-    return labels
 
 
 def _sample(utterances: Sequence[Utterance], most: Seconds) -> list[Utterance]:

@@ -15,22 +15,18 @@ from segnet.inference import Segmenter, load
 from segnet.io.files import PathLike
 from segnet.methods.base import Curves
 from segnet.methods.vad import VadMethod
-from segnet.models.vad import History, VadNetwork
+from segnet.models.vad import VadNetwork
 from segnet.models.weights import Weights, load_weights
-from segnet.training.audio import AudioStore
-from segnet.training.module import DetectorModule, augmentation_of
+from segnet.training.module import DetectorModule
 from segnet.training.run import check_positive
-from segnet.training.scenes import Batch, Example
+from segnet.training.scenes import IGNORE, Batch, Example, Targets
 from segnet.training.splits import Split
 from segnet.training.tcn.muon import Muon
 from segnet.training.tcn.optimiser import Together, warm_then_linear
-from segnet.training.vad.examples import speech_in, split_examples
-from segnet.training.vad.mixtures import Mixtures
+from segnet.training.vad.examples import SpeechTargets, speech_in, split_examples
 
 THRESHOLD = -0.8
 """It is not chosen on validation data, which seldom has enough noise to show the cost of a low one."""
-MOST_COPIES = 8
-"""A small corpus gives at most so many times its own length in clips."""
 
 
 class VadModule(DetectorModule):
@@ -43,7 +39,7 @@ class VadModule(DetectorModule):
         learning_rate: The highest rate. By default 0.008, or 0.001 when fine-tuning.
         weight_decay: That of the convolutions.
         teacher: Weights that find the speech in audio which has no times.
-        clip_hours: The most speech to keep in memory as clips, from which the batches are mixed. An hour takes 70 MB.
+        clip_hours: The most speech to learn from. Of a larger corpus, recordings are chosen at random.
     """
 
     name, hop = "vad", VadNetwork.hop
@@ -72,7 +68,7 @@ class VadModule(DetectorModule):
         self.thresholds = {"speech": [start.decoding["thresholds"]["speech"] if start else THRESHOLD]}
         self.steps, self.learning_rate = steps, learning_rate or (1e-3 if start else 8e-3)
         self.weight_decay, self.clip_seconds = weight_decay, 3600 * clip_hours
-        self.store = AudioStore()
+        self.seed = torch.initial_seed()
 
     def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[Tensor, Tensor]:
         """Return the logits of speech for waveforms (batch, samples) at 16 kHz, and each item's count of frames."""
@@ -83,7 +79,7 @@ class VadModule(DetectorModule):
         return [
             each
             for split in splits
-            for each in split_examples(split, teacher, self.clip_seconds * split.share / shares, self.store)
+            for each in split_examples(split, teacher, self.clip_seconds * split.share / shares)
         ]
 
     def _teacher(self) -> Segmenter | None:
@@ -103,10 +99,8 @@ class VadModule(DetectorModule):
         least, most = (200, 1000) if self.start else (500, 10_000)
         return self.steps or min(max(round(40 * steps_per_pass), least), most)
 
-    def batches(self, examples: list[Example], augment: dict[str, Any], batch_seconds: Seconds, seed: int) -> Mixtures:
-        seconds = min(self.clip_seconds, MOST_COPIES * sum(example.duration for example in examples))
-        store, self.store = self.store, AudioStore()  # the waveforms are not needed once the clips are made
-        return Mixtures(self.network, examples, augmentation_of(augment), seconds, batch_seconds, seed, store)
+    def no_speech(self) -> Targets:
+        return SpeechTargets(Tier("speech"))
 
     def configure_optimizers(self) -> Any:
         matrices = [self.network.stem.weight, *(cast(Tensor, layer.weight) for layer in self.network.layers)]
@@ -120,8 +114,12 @@ class VadModule(DetectorModule):
         step = self.current_epoch * int(self.trainer.num_training_batches) + batch_idx
         for group in self.trainer.optimizers[0].param_groups:
             group["lr"] = self.learning_rate * warm_then_linear(step, self.steps or self.planned_steps())
-        logits, lag = self.network.classify(batch["powers"], History()), self.network.lag
-        loss = functional.binary_cross_entropy_with_logits(logits[:, lag:], batch["speech"][:, :-lag])
+        torch.manual_seed(hash((self.seed, step, self.global_rank)))  # so that a resumed run draws the same
+        gains = 10 ** (-2 * torch.rand(len(batch["lengths"]), 1, device=self.device))  # the network hears the level
+        logits, _ = self.network(batch["waveforms"] * gains, batch["lengths"])
+        is_known = batch["speech"] != IGNORE
+        losses = functional.binary_cross_entropy_with_logits(logits, batch["speech"].float(), is_known, reduction="sum")
+        loss = losses / is_known.sum().clamp(min=1)
         self.log("loss", loss, prog_bar=True, batch_size=1)
         return loss
 
