@@ -1,3 +1,4 @@
+import functools
 import os
 from pathlib import Path
 
@@ -21,4 +22,21 @@ def own_cache(tmp_path_factory):
     """Keep the tests out of the user's cache, and the user's cache out of the tests."""
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("SEGNET_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def events_weights():
+    """`events` has no weights of its own, and is tested with every other method all the same."""
+    from segnet.methods import events
+    from tests.events.syllables import WEIGHTS
+
+    load = events.EventsMethod.__init__
+
+    @functools.wraps(load)
+    def with_weights(method, *, weights=None, **keys):
+        load(method, weights=weights or WEIGHTS, **keys)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(events.EventsMethod, "__init__", with_weights)
         yield

@@ -80,7 +80,7 @@ class Settings:
     spare_speech: Seconds = 0.5  # untranscribed speech that is put down to breaths, whatever the recording's length
     spare_share: float = 0.5  # untranscribed speech or unsaid text, against the rest, at which a text is in doubt
     missing_word: Seconds = 0.15  # so much untranscribed speech in one place is worth a look
-    wrong_word: float = 0.7  # a word is worth a look if the confidence that it was said is under this
+    wrong_word: float = 0.75  # a word is worth a look if the confidence that it was said is under this
     off_time: Seconds = 1.5  # a word that lies so far outside its line's times is worth a look
     at_once: Seconds = 0.04  # words of two speakers that overlap by more are worth a look
     in_doubt: float = 0.5  # the factor for the confidences of a transcript that is in doubt as a whole

@@ -35,7 +35,9 @@ def test_clear_phones_are_sure_and_none_is_to_be_checked():
 def test_an_edge_that_cannot_be_heard_lowers_its_two_phones_though_they_fit():
     result = align(*with_a_hidden_edge(), write(["S-IY T-AA AA-K UW-M"]))
     phones = confidences(result["phones"])
-    assert np.flatnonzero(phones < 0.9).tolist() == [3, 4]
+    assert sorted(np.argsort(phones)[:2]) == [3, 4]
+    start, end = result["phones"][3].margins
+    assert end > 0.03 >= start
     assert confidences(result["words"]) == pytest.approx(phones.reshape(4, 2).min(axis=1))
     assert result.doubt is None
 

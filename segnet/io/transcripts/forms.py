@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from segnet.errors import SegnetError, suggest
-from segnet.io.files import naming, read_bytes
+from segnet.io.files import naming, read_bytes, warn
 from segnet.io.formats import elan, json_labels, textgrid
 from segnet.io.formats.common import Context
 from segnet.io.limits import MAX_TEXT_BYTES, MAX_TRANSCRIPT_BYTES, MEGABYTE
@@ -188,8 +188,12 @@ def read_document(
         if form in ("prose", VERBATIM):
             cues = (prose.lines_of if form == "prose" else prose.verbatim)(source.short_text)
             return Document(cues, form, set_aside=source.account)
-        form = form or _shown_form(source)
+        is_named, form = form is not None, form or _shown_form(source)
         cues = _FORMS[form].parse(source)
+        if is_named and not cues and not _FORMS[form].recognises(source):
+            raise SegnetError(f"is not in the form '{form}' that transcript_format= names")
+        if tiers and not source.used_tracks and form != "table":
+            warn(f"transcript_tier= has no effect on a transcript that is read as {form}")
         speakers = Speakers()
         if form not in ("textgrid", "elan"):
             cues = [replace(cue, speaker=speakers.spelling(cue.speaker)) for cue in cues]

@@ -216,6 +216,7 @@ class EventsModule(lightning.LightningModule):
         for encoder in self.network.features.encoders:
             config["specification"]["encoder"]["revision"] = encoder.revision  # type: ignore[index]
         tensors = {name: tensor.detach().cpu().clone() for name, tensor in self.network.state_dict().items()}
+        tensors |= {name: each.half() for name, each in tensors.items() if name.startswith("features.hidden.")}
         return Weights("events", tensors, config, decoding, {"validation": self.validated.get("scores", {})})
 
     def conclude(self) -> Trained:
