@@ -43,7 +43,8 @@ def load_calls(data: Path, splits: Sequence[str], kind: str, labels: str = "mand
 def matched_edges(reference: Tier, found: Tier) -> Iterator[Edge]:
     """Score each unit's start, and its end before a pause. Words are matched by characters, and phones by labels."""
     true_pieces, found_pieces = (_pieces(tier, reference.name) for tier in (reference, found))
-    matcher = SequenceMatcher(None, *([text for text, *_ in each] for each in (true_pieces, found_pieces)), False)
+    true_texts, found_texts = ([text for text, *_ in each] for each in (true_pieces, found_pieces))
+    matcher = SequenceMatcher(None, true_texts, found_texts, autojunk=False)
     partners = {a + k: found_pieces[b + k] for a, b, size in matcher.get_matching_blocks() for k in range(size)}
     starts = {interval.start for interval in reference}
     for index, (_, true, is_first, is_last) in enumerate(true_pieces):

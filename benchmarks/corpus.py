@@ -5,6 +5,7 @@ import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import soundfile
@@ -103,7 +104,8 @@ class OwnWhisper:
         name = "openai/whisper-base"
         self.processor = transformers.WhisperProcessor.from_pretrained(name)
         self.model = transformers.WhisperForConditionalGeneration.from_pretrained(name, attn_implementation="eager")
-        ids, settings = self.processor.tokenizer.get_vocab(), self.model.generation_config
+        ids = self.processor.tokenizer.get_vocab()
+        settings: Any = self.model.generation_config
         settings.lang_to_id, settings.task_to_id = {"<|en|>": ids["<|en|>"]}, {"transcribe": ids["<|transcribe|>"]}
         settings.no_timestamps_token_id, settings.is_multilingual = ids["<|notimestamps|>"], True
         settings.alignment_heads, settings.forced_decoder_ids = [list(head) for head in self.HEADS], None

@@ -17,7 +17,7 @@ from segnet.annotation import Annotation, Interval, Point, PointTier, Tier
 from segnet.annotation.checked import checked_stretches
 from segnet.annotation.events import events_named, inside
 from segnet.corpora import Corpus, Utterance, textgrid, timit
-from segnet.evaluation.events import EventScore, paired
+from segnet.evaluation.events import EventScore, Pair, paired
 from segnet.phonetics import Manner
 
 
@@ -90,8 +90,10 @@ def trial(task: Task, taught: Sequence[Utterance], others: Sequence[Utterance], 
     pairs = []
     for truth, result in zip(labels, results, strict=True):
         assert truth is not None
-        sides = (inside(events_named(each, task.keys["tier"]), checked_stretches(truth)) for each in (truth, result))
-        pairs += paired(*sides, task.tolerance)  # type: ignore[call-arg]
+        true, found = (
+            inside(events_named(each, task.keys["tier"]), checked_stretches(truth)) for each in (truth, result)
+        )
+        pairs += paired(true, found, task.tolerance)
     return Trial(EventScore(pairs, task.tolerance), training_seconds, speed)
 
 
@@ -108,7 +110,7 @@ def curve(data: Path, sizes: Sequence[int]) -> Iterator[tuple[object, ...]]:
     task = TASKS["vot"]
     stops = shuffled(task.load(data, "train") + task.load(data, "test"))
     for size in sizes:
-        pairs = []
+        pairs: list[Pair] = []
         for fold in range(4):
             rest = shuffled([each for number, each in enumerate(stops) if number % 4 != fold], fold)
             pairs += trial(task, rest[:size], stops[fold::4]).score.pairs

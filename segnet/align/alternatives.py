@@ -28,7 +28,8 @@ def disagreement(path: Path, starts: Values) -> Values:
     entries = np.exp((SETTINGS.edge_weakening * edges).clip(-30, 30), dtype=np.float64)
 
     # A gap may be left out, and a pause that the best path did not take may come between any two words.
-    columns, is_optional, first_states = [], [], []
+    columns: list[int] = []
+    is_optional, first_states = [], []
     pause, last_word = evidence.topology.pause[-1].column, -1
     for unit, column in zip(path.units, path.columns[path.starts + path.frames // 2].tolist(), strict=True):
         first_states.append(len(columns))

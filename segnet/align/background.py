@@ -70,8 +70,8 @@ def measure_background(evidence: Evidence, speech: Scores, sample: Columns, rate
         average[frames] = decoder.scores @ shares
 
     radius = round(SETTINGS.smoothing / evidence.step / 2)
-    wrong, best = (moving_sum(curve, radius) / (2 * radius + 1) for curve in (wrong, best))
-    return Background(wrong.astype(np.float32), best.astype(np.float32), average, speech, bonus)
+    wrong, best = ((moving_sum(curve, radius) / (2 * radius + 1)).astype(np.float32) for curve in (wrong, best))
+    return Background(wrong, best, average, speech, bonus)
 
 
 @lru_cache(maxsize=256)

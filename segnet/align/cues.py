@@ -67,6 +67,9 @@ def rate_edges(cues: Cues) -> tuple[Values, Values]:
     weights = dict(WEIGHTS if "spread" in cues else PLAIN_WEIGHTS)
     slope = weights.pop("log tolerance")
     log_odds = np.array(list(weights.values())) @ np.array([cues[name] for name in weights])
+    if "disagreement" in cues:
+        # In clear speech the other cues outweigh this one, even where nothing at all shows an edge.
+        log_odds = np.minimum(log_odds, 3 * (log(SETTINGS.toss_up / 0.01) - cues["disagreement"]))
     log_widening = (log(COVERAGE / (1 - COVERAGE)) - log_odds) / slope
     margins = (TOLERANCE * np.exp(np.minimum(log_widening, 10))).clip(*MARGINS)
     return _sigmoid(log_odds), margins

@@ -13,9 +13,11 @@ from segnet.align.paths import Path, search
 from segnet.align.pieces import place, place_near_lines
 from segnet.align.settings import SETTINGS
 from segnet.align.slots import all_slots, line_slots, speakers_of
-from segnet.align.sounds import find_sounds
+from segnet.align.sounds import find_sounds, loud_pauses
 from segnet.align.tiers import Said, build_tiers
 from segnet.annotation import Annotation, Interval, Seconds, Tier
+from segnet.annotation.checked import joined
+from segnet.annotation.events import inside
 from segnet.phonetics import Inventory, Transcript, Word
 from segnet.phonetics.transcript import Line, Token
 
@@ -82,8 +84,12 @@ def _align_speaker(
 
     verdict = judge(placed, slots, duration, evidence.is_relative, is_alone)
     said = discount(placed.said, verdict.to_check, verdict.doubt is not None)
+    loud = []
+    if evidence.level is not None and is_alone:
+        named = joined([*verdict.to_check, *(sound.interval for sound in sounds)])
+        loud = [each for each in loud_pauses(said, evidence.level, evidence.step) if not inside([each], named)]
     phones = (phone for each in placed.said for phone in each.phones)
-    to_check = [*verdict.to_check, *weak_places(phones, verdict.to_check)]
+    to_check = [*verdict.to_check, *loud, *weak_places(phones, verdict.to_check)]
     return _Voice(build_tiers(transcript, said, sounds, speaker), said, verdict._replace(to_check=to_check))
 
 

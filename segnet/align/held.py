@@ -24,7 +24,7 @@ def held_frames(path: Path, speech: Scores) -> NDArray[np.bool_]:
     held = np.zeros(len(piece), bool)
     for sound, unit in enumerate(path.units):
         first, stop = path.starts[sound], path.starts[sound] + path.frames[sound]
-        spoken = first + np.flatnonzero(speech[first:stop] > 0) if unit.filler else ()
+        spoken = first + np.flatnonzero(speech[first:stop] > 0) if unit.filler else []
         if not len(spoken):
             continue
         start, end = spoken[0], spoken[-1] + 1

@@ -70,6 +70,7 @@ class Settings:
     softness: float = 0.3  # the factor for scores in an edge's posterior; at 1 that hides the second-best place
     weakening: float = 0.15  # the factor for scores in the sum over other alignments
     edge_weakening: float = 0.2  # and that for boundary scores and the cost of a pause
+    toss_up: Seconds = 0.2  # an edge that those move so far is at best as likely wrong as right
     contrast_frames: int = 10  # on each side of an edge, where its two sounds are compared
     usual_misfit: float = 0.45  # a mean log(1 + misfit) above this, over `rate_sounds`, is a sign of a wrong text
     few_phones: int = 3  # a text of so many phones may fit twice as badly as a long one
@@ -89,6 +90,8 @@ class Settings:
     above_background: float = 10.0  # the least level of one, in dB
     below_speech: float = 25.0  # how far under the loud parts of the recording it may be, in dB
     shortest_sound: Seconds = 0.1
+    loud_sound: Seconds = 0.3  # one that the transcript does not name is worth a look if it lasts so long
+    loud_within: float = 6.0  # and is no more dB under the words
     bridged_bursts: Seconds = 0.4  # bursts that are this near to each other are one sound
 
 

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
 from math import ceil
 
 import numpy as np
@@ -42,6 +42,23 @@ def find_sounds(
                 heard = Interval(*times, lines[number].tokens[index].written, line=number)
                 start = heard.end
                 yield Written(number, index, heard)
+
+
+def loud_pauses(said: Sequence[Said], level: NDArray[np.floating], step: Seconds) -> Iterator[Interval]:
+    """Yield the sounds between words that are as loud as speech. One may be a laugh, or a word that was missed."""
+    pauses = [(a.word.end, b.word.start) for a, b in pairwise(said) if b.word.start - a.word.end > SETTINGS.loud_sound]
+    if not pauses:
+        return
+    frames = (np.array([each.word.start + each.word.duration / 2 for each in said]) / step).astype(np.intp)
+    of_words = np.median(level[np.minimum(frames, len(level) - 1)])
+    for start, end in pauses:
+        first = ceil(start / step)
+        is_loud = level[first : int(end / step)] > of_words - SETTINGS.loud_within
+        for a, b in _bursts(is_loud, step):
+            if np.count_nonzero(is_loud[a:b]) * step > SETTINGS.loud_sound:
+                yield Interval(
+                    (first + a) * step, (first + b) * step, "a loud sound that is not in the transcript", 0.3
+                )
 
 
 def _times(line: Line) -> tuple[Seconds, Seconds]:

@@ -47,7 +47,7 @@ def sentences_of(labels: Annotation, duration: Seconds, limits: Limits) -> list[
     words = {tier.speaker: spoken(tier, labels) for tier in labels.of_kind("words")}
     if not words:
         raise SegnetError("has no tier of words; tier=sentences cuts the results of aligning a transcript")
-    found = []
+    found: list[Sentence] = []
     for speaker in words:
         others = sorted((word for other, tier in words.items() if other != speaker for word in tier), key=middle)
         found += _Speaker(labels, speaker, words[speaker], others, duration, limits).sentences()

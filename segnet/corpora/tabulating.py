@@ -23,7 +23,7 @@ from segnet.keys import command
 from segnet.phonetics import Inventory, Manner, spoken, syllabify
 from segnet.reporting import Failures, count, log
 
-CLASSES = {f"{manner}s": {manner} for manner in Manner if manner is not Manner.SILENCE}
+CLASSES: dict[str, set[Manner]] = {f"{manner}s": {manner} for manner in Manner if manner is not Manner.SILENCE}
 CLASSES["consonants"] = set(Manner) - {Manner.VOWEL, Manner.SILENCE}
 _STRESS_MARKS = {"ˈ": 1, "ˌ": 2}
 _TOUCHING: Seconds = 0.001

@@ -35,7 +35,7 @@ class Systems:
     def label(
         self, references: Mapping[str, Annotation], read: Reader, with_labels: bool = False
     ) -> dict[str, Hypotheses]:
-        """Return each system's labels. `with_labels` shows a method the reference, to search within one of its tiers."""
+        """Return each system's labels. `with_labels` shows a method the reference, to search within its tiers."""
         run = {name: self._run(method, references, with_labels) for name, method in self.methods.items()}
         return run | {name: self._read(folder, references, read) for name, folder in self.folders.items()}
 
@@ -63,7 +63,8 @@ class Systems:
     def _read(self, folder: LabelFolder, references: Mapping[str, Annotation], read: Reader) -> Hypotheses:
         if folder.paths.keys().isdisjoint(references):
             raise SegnetError(
-                f"{folder.root}: no label file matches one in {self.reference.root} by path and stem; check both folders"
+                f"{folder.root}: no label file matches one in {self.reference.root} by path and stem; "
+                "check both folders"
             )
         unpaired = sorted(folder.paths.keys() - self.reference.paths.keys())
         if unpaired:

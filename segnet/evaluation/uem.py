@@ -34,10 +34,10 @@ class ScoredParts:
             raise SegnetError("no stretch of any reference is labelled in its tier `checked`, so nothing is scored")
         if not parts:
             raise SegnetError(f"uem=: it lists no part of a reference such as {next(iter(references))}; check its ids")
-        if unlisted := sorted(references.keys() - {key for key, _ in parts.values()}):
-            warn(
-                f"{'the tier `checked`' if uem is None else 'uem='} lists no part of {count(len(unlisted), 'reference')}, left out: {listed(unlisted)}"
-            )
+        unlisted = sorted(references.keys() - {key for key, _ in parts.values()})
+        if unlisted:
+            source = "the tier `checked`" if uem is None else "uem="
+            warn(f"{source} lists no part of {count(len(unlisted), 'reference')}, left out: {listed(unlisted)}")
         return cls(parts)
 
     def annotations(self, whole: Mapping[str, Annotation]) -> dict[str, Annotation]:

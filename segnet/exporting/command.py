@@ -76,6 +76,7 @@ def export(
         file.write(model.SerializeToString())
     with outputs.write(beside) as file:
         file.write(json.dumps(written, indent=2).encode())
+    licence = stored.about.get("licence") or "none is stated"
     log.info(
         f"wrote {path} and {beside.name}; its licence is that of the weights: {stored.about.get('licence') or 'none is stated'}"
     )

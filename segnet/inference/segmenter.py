@@ -106,8 +106,8 @@ class Segmenter:
         )
         choice, rate = ChannelChoice.of(channel, speaker_channels), self.method.sample_rate
         plans = [
-            choice.plan(_source(each, sample_rate), self._guide(*guide, inventory, reader), rate)
-            for each, guide in zip(sources, guides, strict=True)
+            choice.plan(_source(each, sample_rate), self._guide(text, timed, own, inventory, reader), rate)
+            for each, (text, timed, own) in zip(sources, guides, strict=True)
         ]
         results = {}
         for plan, result in carry_out(sorted(plans, key=lambda plan: plan.jobs[0].rough_duration), self._annotator):

@@ -9,7 +9,7 @@ import hashlib
 import json
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -79,6 +79,13 @@ class Outputs:
 def was_written(path: Path) -> bool:
     """Say whether a file of this name is one of our results, edited since or not."""
     return _record_path(path).is_file()
+
+
+def is_as_written(path: Path) -> bool:
+    """Tell whether segnet wrote this file, and it has not been edited since."""
+    with suppress(SegnetError):
+        return bool(Outputs()._replaceable(path))
+    return False
 
 
 def _record_path(path: Path) -> Path:

@@ -15,7 +15,7 @@ from segnet.annotation.names import earlier_tiers
 from segnet.annotation.sameness import ROUNDING, is_same_interval
 from segnet.errors import SegnetError
 from segnet.io.files import atomic_write, short_name
-from segnet.io.outputs import RECORDS, was_written
+from segnet.io.outputs import RECORDS, is_as_written
 
 _VERSION = 1
 _FIELDS = ("start", "end", "label", "confidence", "edge_confidence", "line", "margins")
@@ -81,7 +81,7 @@ def our_tiers(path: Path, names: Sequence[str], by_names: bool = False) -> set[s
     written = load_written(path)
     if written is not None:
         return {tier.name for tier in written.annotation.tiers}.intersection(names)
-    return {names[place] for place in earlier_tiers(names)} if by_names or was_written(path) else set()
+    return {names[place] for place in earlier_tiers(names)} if by_names or is_as_written(path) else set()
 
 
 def with_confidences(labels: Annotation, written: Written | None) -> Annotation:

@@ -219,11 +219,11 @@ def implied_by_weights(weights: Any, groups: Iterable[str], named: Container[str
     return {group: method_for_weights(first) for group in open_groups if first}
 
 
-def method_for_weights(weights: str | Path) -> str:
+def method_for_weights(weights: str | os.PathLike[str]) -> str:
     """Return the name of the method that a bundled name or a weights file is for."""
     from segnet.models.weights import load_weights
 
-    name = load_weights(weights).preset
+    name = load_weights(os.fspath(weights)).preset
     if name not in config_names("method"):  # a name from a file is never taken for the path of a config
         raise SegnetError(f"{weights}: weights for an unknown method, '{name}'; give its config with method=")
     return name

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from math import inf
 from pathlib import Path
+from typing import Any
 
 from segnet import io
 from segnet.annotation import Annotation, Interval, Seconds, Tier
@@ -83,7 +84,7 @@ class Actions:
 def _align(folder: Path, tiers: str, language: str, dictionary: str, weights: str) -> str:
     """Returns the warnings."""
     keys = {"transcript_tier": tiers, "language": language, "dictionary": dictionary, "weights": weights}
-    given = {key: value.strip() for key, value in keys.items() if value.strip()}
+    given: dict[str, Any] = {key: value.strip() for key, value in keys.items() if value.strip()}
     with warnings.catch_warnings(record=True, action="always") as caught:
         infer(
             folder / "audio.wav",
@@ -92,7 +93,7 @@ def _align(folder: Path, tiers: str, language: str, dictionary: str, weights: st
             mark_doubts=True,
             workers=1,
             **given,
-        )  # type: ignore[arg-type]
+        )
     return "".join(f"segnet: {warning.message}\n" for warning in caught or ())
 
 

@@ -38,13 +38,9 @@ class Lexicon:
             return None
         is_foreign_script = language.script != "Latn" or language.cut is not None
         if is_foreign_script and 2 * sum(map(str.isascii, words)) > len(words) and language.code not in ("zh", "sr"):
-            return (
-                f"the text is in Latin letters, which language={language.code} reads as English; give spelling=letters"
-            )
-        if self.language is None and language == ENGLISH and len(words) > 2 and all(map(split_pinyin, words)):
-            english = EnglishDictionary()
-            if len(words) > 8 or any(word not in english for word in words):
-                return "the text looks like pinyin with no tones, and is read as English; give inventory=pinyin"
+            return f"the text is in Latin letters, not in those of language={language.code}; give spelling=letters"
+        if self.language is None and language == ENGLISH and len(words) > 3 and all(map(split_pinyin, words)):
+            return "the text looks like pinyin with no tones, and is read as English; give inventory=pinyin"
         return None
 
     def _infer_language(self, text: str) -> Language | None:

@@ -140,7 +140,7 @@ def _handle(number: int, handler: Any) -> None:
 class _StopIfDiverged(lightning.Callback):
     """Ends a run whose loss has grown far beyond its first value, or whose weights are no longer numbers."""
 
-    GROWTH = 100
+    GROWTH = 20
 
     def __init__(self) -> None:
         self.first_loss: float | None = None

@@ -35,7 +35,7 @@ def test_clear_phones_are_sure_and_none_is_to_be_checked():
 def test_an_edge_that_cannot_be_heard_lowers_its_two_phones_though_they_fit():
     result = align(*with_a_hidden_edge(), write(["S-IY T-AA AA-K UW-M"]))
     phones = confidences(result["phones"])
-    assert sorted(np.argsort(phones)[:2]) == [3, 4]
+    assert np.flatnonzero(phones < 0.9).tolist() == [3, 4]
     start, end = result["phones"][3].margins
     assert end > 0.03 >= start
     assert confidences(result["words"]) == pytest.approx(phones.reshape(4, 2).min(axis=1))
@@ -43,14 +43,19 @@ def test_an_edge_that_cannot_be_heard_lowers_its_two_phones_though_they_fit():
 
 
 def test_a_run_of_weak_phones_is_one_place_to_check():
+    result = align(*with_a_hidden_edge(), write(["S-IY T-AA AA-K UW-M"]))
+    weak = [phone for phone in result["phones"] if phone.confidence < WEAK]
+    (place,) = result.to_check
+    assert (place.start, place.end, place.label) == (weak[0].start, weak[-1].end, "uncertain boundaries: AA AA")
+    assert place.confidence == min(confidences(weak))
+
+
+def test_a_wrong_word_is_named():
     said = sentences(3)
     words = said[1].split()
     result = align(*speak(said), write([said[0], " ".join([*words[:2], "CH-OY-TH-ER", *words[3:]]), said[2]]))
-    weak = [phone for phone in result["phones"] if phone.confidence < WEAK]
-    (place,) = (span for span in result.to_check if span.label.startswith("uncertain boundaries: "))
-    assert (place.start, place.end) == (weak[0].start, weak[-1].end)
+    (place,) = (span for span in result.to_check if span.label == "does not sound like: CH-OY-TH-ER")
     assert place.start < 40 * LENGTH < place.end
-    assert place.confidence == min(confidences(weak))
 
 
 @pytest.mark.parametrize("noise", [0.0, 3.0])

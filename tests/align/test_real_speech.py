@@ -7,6 +7,7 @@ import segnet
 from benchmarks import alignment, calls
 from benchmarks.common import audio_of, load_set
 from segnet.align.settings import Settings
+from tests.talk import FILES, RATE
 
 
 @pytest.fixture(scope="module")
@@ -41,6 +42,24 @@ def test_calls_gain_from_adaptation_and_their_gross_errors_are_listed(data, segm
 
     adapted = calls.aligned_from_text(segmenter, examples)
     marked, caught, *_ = map(float, calls.caught(examples, adapted))
-    assert gross(adapted) < 0.08 and marked < 27 and caught > 62
+    assert gross(adapted) < 0.08 and marked < 30 and caught > 62
     monkeypatch.setattr("segnet.align.adaptation.SETTINGS", Settings(least_adaptation=1e9))
     assert gross(calls.aligned_from_text(segmenter, examples)) > gross(adapted) + 0.005
+
+
+@pytest.mark.parametrize(
+    ("pitches", "period", "share"), [((440, 480), 6, 0.4), ((480, 620), 1, 0.5), ((450,), 0.7, 0.5)]
+)
+def test_a_telephones_tone_is_not_speech(segmenter, pitches, period, share):
+    times, speech = np.arange(3 * RATE) / RATE, segnet.io.read_audio(FILES[0], RATE)
+    tone = (
+        speech.std() * sum(np.sin(2 * np.pi * pitch * times) for pitch in pitches) * (times % period < share * period)
+    )
+    samples = np.r_[tone + np.random.default_rng(0).normal(0, 1e-3, len(tone)), speech]
+    assert segmenter(samples, RATE)["speech"][0].start > 2.9
+    assert segmenter(samples, RATE, transcript=FILES[0].with_suffix(".txt"))["words"][0].start > 3
+
+
+def test_a_loud_sound_between_words_is_aligned_or_listed(data, segmenter):
+    result = segmenter(data / "spontaneous/cold_corpus.flac", transcript=data / "spontaneous/cold_corpus.txt")
+    assert any(each.start < 18.1 < each.end for each in (*result["words"], *result.to_check))

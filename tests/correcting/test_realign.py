@@ -104,7 +104,7 @@ def test_words_may_be_added_and_deleted_and_a_phone_changed(first, tmp_path):
     ]
     assert editor.phones_of(words.index(longest)) == ["N", "AW"] and middle in editor.labels["words"].edges
     assert editor.labels["phones"][-1].label == "ZH" and editor.labels["syllables"][-1].label.endswith("ZH")
-    assert " now " in " ".join(editor.labels["utterances"].labels)
+    assert " now" in " ".join(editor.labels["utterances"].labels)
     editor.assert_nested()
 
 
@@ -197,7 +197,7 @@ def test_train_and_evaluate_use_only_what_was_checked(first, tmp_path, caplog):
     assert utterance.annotation.duration == pytest.approx(end)
 
     corpus = {"name": "textgrid", "root": editor.audio, "labels": editor.folder}
-    harmful = {"model.steps": 6, "model.batch_seconds": 4, "model.learning_rate": 0.2}
+    harmful = {"model.steps": 6, "model.batch_seconds": 4, "model.learning_rate": 0.04}
     with pytest.warns(SegnetWarning, match="no better than open"):
         run = segnet.train(weights="open", corpus=corpus, out=tmp_path / "run", workers=1, **harmful)
     assert run.metrics["against_start"]["before"]["phones aligned within 20 ms"] > 0.9

@@ -1,4 +1,4 @@
-"""Weights for `method=events` in the tests that every method must pass. `python -m tests.events.syllables` makes them."""
+"""Weights for `method=events` in the tests of every method. `python -m tests.events.syllables` makes them."""
 
 import shutil
 import tempfile

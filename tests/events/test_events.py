@@ -76,7 +76,7 @@ def test_intervals_and_points_are_learned_from_the_checked_half_of_one_file(note
 def test_it_sets_itself_up_and_knows_how_good_it_is(notes):
     specification = segnet.load(weights=notes.out).method.specification
     assert (specification.sample_rate, specification.inputs) == (RATE, ["mel"])
-    assert [(each.labels, each.may_touch) for each in specification.targets][0] == (["high", "low"], True)
+    assert (specification.targets[0].labels, specification.targets[0].may_touch) == (["high", "low"], True)
     low, high = notes.metrics["notes"]["intervals"]["f1"]
     assert low < notes.metrics["notes"]["f1"] <= high
 

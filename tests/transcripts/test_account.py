@@ -44,9 +44,7 @@ def forms(lines, other):
     yield "a.srt", lambda: rows(lambda a, b, text, n: f"{n + 1}\n00:00:{a:02},000 --> 00:00:{b:02},000\n{text}\n\n")
     yield (
         "a.tsv",
-        lambda: (
-            "start\tend\ttext\tnote\n" + rows(lambda a, b, t, n: f"{a}\t{b}\t{t}" + f"\t{other()}" * (n == 1) + "\n")
-        ),
+        lambda: "start\tend\ttext\tnote\n" + rows(lambda a, b, t, n: f"{a}\t{b}\t{t}\t{other() if n else ''}\n"),
     )
     yield "a.csv", lambda: f"{other()}\nstart,end,text\n" + rows(lambda a, b, text, n: f"{a},{b},{text}\n")
     yield "a.cha", lambda: "@Begin\n" + rows(lambda a, b, text, n: f"*CHI:\t{text} [: {other()}] .\n%com:\t{other()}\n")

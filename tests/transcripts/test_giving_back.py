@@ -196,7 +196,7 @@ def test_a_corpus_of_sentences_has_only_what_was_said(tmp_path):
 
 def test_words_from_audio_alone_can_be_corrected_and_are_not_recognised_twice(tmp_path, monkeypatch):
     pytest.importorskip("transformers")
-    first, second = talk(tmp_path / "talk.wav", range(2), pause=2.5)
+    _, second = talk(tmp_path / "talk.wav", range(2), pause=2.5)
     samples = io.read_audio(tmp_path / "talk.wav", RATE)
     is_first = np.arange(len(samples)) < second[0] * RATE
     soundfile.write(tmp_path / "talk.wav", np.c_[samples * is_first, samples * ~is_first], RATE)

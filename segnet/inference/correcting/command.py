@@ -83,7 +83,8 @@ def realign(
     others = {"stress": stress, "weights": weights, "channel": channel, "speaker_channels": channels.speakers}
     realigner = Realigner(given | {key: value for key, value in others.items() if value is not None}, device)
 
-    files, edits, earlier, unrecorded, seconds = {}, {}, {}, [], 0.0
+    earlier: dict[str, Path] = {}
+    files, edits, unrecorded, seconds = {}, {}, [], 0.0
     paired = [recording for recording in recordings if recording.key in guides.by_key]
     with stage(progress, "Aligning", len(paired)) as advance:
         for recording in paired:

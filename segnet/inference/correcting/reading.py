@@ -190,7 +190,8 @@ _Edges = list[tuple[Seconds, Entry, Entry | Sound]]
 def _edges(entries: Sequence[Entry], side: str, now: bool) -> _Edges:
     edges: _Edges = []
     for entry in entries:
-        for part in entry.sounds or [entry]:
+        parts: Sequence[Entry | Sound] = entry.sounds
+        for part in parts or [entry]:
             interval = part.interval if now else part.old
             edges += [(getattr(interval, side), entry, part)] if interval else []
     return sorted(edges, key=lambda edge: edge[0])

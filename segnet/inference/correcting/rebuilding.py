@@ -12,6 +12,7 @@ from segnet.annotation.following import Moves
 from segnet.inference.correcting.reading import DERIVED, SpeakersTiers, is_pause, said
 from segnet.inference.correcting.words import Entry
 from segnet.phonetics import Inventory, syllabify
+from segnet.text.words import UNSPACED
 
 Placings = Mapping[Entry, Sequence[Interval]]
 """The new phones of each word that was aligned again."""
@@ -35,7 +36,7 @@ def rebuild(
         if kind not in tiers.now:
             continue
         tier = tiers.now[kind].with_intervals(_rated(change.now, change.old) for change in tiers.changes(kind))
-        retyped = [change.now for change in tiers.changes(kind) if change.is_relabelled]
+        retyped = [_rated(change.now, change.old) for change in tiers.changes(kind) if change.is_relabelled]
         if kind in ("syllables", "graphemes"):
             result[kind] = _syllables(tier, moves, retyped, deleted, {e: phones[e] for e in renewed}, inventory)
         else:
@@ -162,7 +163,7 @@ def _retold(text: str, entries: Sequence[Entry], deleted: Sequence[Interval]) ->
         return text
     told, position = "", 0
     for old, new, _ in sorted(steps, key=lambda step: step[2]):
-        found = old and re.compile(re.escape(old.label), re.IGNORECASE).search(text, position)
+        found = old and _as_a_word(old.label).search(text, position)
         if old is None:
             told += f" {new}" if told else f"{new} "
         elif found:
@@ -171,6 +172,11 @@ def _retold(text: str, entries: Sequence[Entry], deleted: Sequence[Interval]) ->
         elif old.label != new:  # it is written otherwise, as a number is
             return " ".join(entry.interval.label for entry in entries)
     return " ".join((told + text[position:]).split())
+
+
+def _as_a_word(label: str) -> re.Pattern[str]:
+    text = re.escape(label)
+    return re.compile(text if UNSPACED.match(label) else rf"(?<!\w){text}(?!\w)", re.IGNORECASE)
 
 
 def _in_one_tier(tier: Tier, kept: Iterable[Interval], new: Iterable[Interval]) -> Tier:

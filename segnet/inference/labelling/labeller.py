@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from segnet import io
 from segnet.annotation import Annotation, Seconds
 from segnet.errors import SegnetError
-from segnet.inference.labelling.annotator import Annotator
+from segnet.inference.labelling.annotator import Annotator, Guide
 from segnet.inference.labelling.guiding import Guiding
 from segnet.inference.labelling.options import Layout
 from segnet.inference.labelling.plans import AudioSource, ChannelChoice, Plan, carry_out
@@ -90,7 +90,8 @@ class FileLabeller:
         return task.guide is None or review.has_note(self.out, task.recording.key, made_from)
 
     def _plan(self, task: Task, sample_rate: int) -> tuple[Plan, Given]:
-        guide, given = None, Given()
+        guide: Guide | None = None
+        given = Given()
         if task.guide is not None and self.guiding is not None:
             guide, given = self.guiding.read(task.guide, task.recording.key)
             self._protect(task, given)

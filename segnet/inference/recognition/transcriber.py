@@ -17,7 +17,7 @@ from segnet.inference.recognition.whisper import Whisper
 from segnet.inference.segmenter import Segmenter, load
 from segnet.inference.sharing.schedule import rough_duration
 from segnet.io.formats import subtitles
-from segnet.io.outputs import was_written
+from segnet.io.outputs import is_as_written
 from segnet.reporting import Failures, Progress, count, log, stage
 
 FOLDER = "transcripts"
@@ -43,7 +43,7 @@ class Transcriber:
             path = out / FOLDER / f"{recording.key}.vtt"
             with failures.catch(recording.path):
                 made_from = io.fingerprint([self.model, self.language, self.channel], recording)
-                if (path.exists() and not was_written(path)) or outputs.is_done(path, made_from):
+                if (path.exists() and not is_as_written(path)) or outputs.is_done(path, made_from):
                     files[recording.key] = path
                 else:
                     pending.append((recording, path, made_from))

@@ -1,5 +1,6 @@
 """Recognising batches of short pieces with Whisper."""
 
+import inspect
 import re
 from collections.abc import Sequence
 from typing import Any
@@ -90,14 +91,15 @@ class Whisper:
         newest = torch.tensor([prompt] * len(encoded[0]), device=self.device)
         is_going = torch.ones(len(newest), dtype=torch.bool, device=self.device)
         totals, counts = torch.zeros(2, len(newest), device=self.device)
-        tokens, cache = [], None
+        tokens: list[Tensor] = []
+        cache = None
+        cache_key = "cache" if "cache" in inspect.signature(self.model.forward).parameters else "past_key_values"
         while len(tokens) < most_tokens and is_going.any():
-            output = self.model(
-                encoder_outputs=encoded, decoder_input_ids=newest, past_key_values=cache, use_cache=True
-            )
+            output = self.model(encoder_outputs=encoded, decoder_input_ids=newest, use_cache=True, **{cache_key: cache})
             logs, best = output.logits[:, -1, : end + 1].log_softmax(-1).max(-1)
             totals, counts = totals + logs * is_going, counts + is_going
-            newest, cache = best.where(is_going, end)[:, None], output.past_key_values
+            newest = best.where(is_going, end)[:, None]
+            cache = output.get(cache_key, output.get("past_key_values"))
             is_going = is_going & (best != end)
             tokens.append(newest)
         return torch.cat(tokens, dim=1), totals / counts

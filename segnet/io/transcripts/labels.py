@@ -47,9 +47,10 @@ def turns(
     speaker_names = sure | {name for _, name in named if in_turns and is_name(name)}
     names_all_turns = _names_all_turns(cues, whole, speaker_names)
 
-    speaker, speakers = None, Speakers()
+    speaker: str | None = None
+    speakers = Speakers()
     for number, (cue, own_rows) in enumerate(zip(cues, rows, strict=True)):
-        parts = [(speaker, cue.possible_label, [""])]
+        parts: list[tuple[str | None, str, list[str]]] = [(speaker, cue.possible_label, [""])]
         for row in own_rows:
             label, name = label_of(row), _name_in(row)
             if label and name in speaker_names:

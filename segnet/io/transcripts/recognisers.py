@@ -44,7 +44,8 @@ def recognises(text: str) -> bool:
 
 def load(text: str) -> Any:
     """Read JSON. Several documents in a row, as in JSON lines, become a list."""
-    decoder, documents = json.JSONDecoder(), []
+    decoder = json.JSONDecoder()
+    documents: list[Any] = []
     position = len(text) - len(text.lstrip())
     try:
         while position < len(text) or not documents:

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
@@ -11,6 +12,8 @@ from segnet.annotation import Annotation, Seconds, Tier
 from segnet.decode.hysteresis import hysteresis, speech_tier
 from segnet.decode.peaks import find_peaks, refine_peaks
 from segnet.decode.splitting import check_max_speech, dips, gaps, split_at_pauses
+from segnet.dsp.frames import length_mask
+from segnet.dsp.tones import steady_tones
 from segnet.errors import SegnetError, suggest
 from segnet.methods.base import Curves, Method, sensitivity_shift
 from segnet.methods.tcn import alignment
@@ -23,7 +26,7 @@ from segnet.methods.tcn.nesting import (
     speech_intervals,
     syllable_breaks,
 )
-from segnet.models.heads import BINARY_HEADS, CONVENTIONS
+from segnet.models.heads import ALIGNER_HEADS, BINARY_HEADS, CONVENTIONS
 from segnet.models.tcn import TCN
 from segnet.models.weights import Weights, load_weights
 from segnet.phonetics import Inventory, Manner, Transcript
@@ -32,6 +35,7 @@ MANNERS = list(Manner)
 LABELS = np.array([manner.value for manner in Manner])
 PEAK_DISTANCE = {"syllable": 12, "phonemic": 4, "acoustic": 3}
 """The fewest frames between two boundaries."""
+SURELY_NOT = -10.0
 HYSTERESIS = 1.5
 """Speech must somewhere pass its threshold by so many nats."""
 
@@ -77,12 +81,29 @@ class TcnMethod(Method):
         return convention
 
     def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[dict[str, Tensor], Tensor]:
-        return self.network(waveforms, lengths)
+        return self._without_tones(*self.network(waveforms, lengths), waveforms, lengths)
 
     def forward_for_decode(self, waveforms: Tensor, lengths: Tensor) -> tuple[dict[str, Tensor], Tensor]:
         if type(self) is not TcnMethod:  # a subclass may compute or read others
             return self(waveforms, lengths)
-        return self.network(waveforms, lengths, heads=("speech", "syllable", self.convention, "manner"))
+        heads = ("speech", "syllable", self.convention, "manner")
+        return self._without_tones(*self.network(waveforms, lengths, heads=heads), waveforms, lengths)
+
+    def _without_tones(
+        self, curves: dict[str, Tensor], counts: Tensor, waveforms: Tensor, lengths: Tensor
+    ) -> tuple[dict[str, Tensor], Tensor]:
+        """Give the frames of a telephone's tones the outputs of a pause. The networks take such a tone for a vowel."""
+        is_tone = steady_tones(waveforms, lengths, self.hop)
+        if is_tone.is_cpu and not is_tone.any():
+            return curves, counts
+        is_tone = is_tone & length_mask(is_tone, counts)
+        for name in curves.keys() & {"speech", ALIGNER_HEADS["speech"]}:
+            curves[name] = curves[name].masked_fill(is_tone, SURELY_NOT)
+        for name in curves.keys() & {"manner", ALIGNER_HEADS["manner"], "english"}:  # silence is their last class
+            is_silence = torch.arange(curves[name].shape[1], device=is_tone.device) == curves[name].shape[1] - 1
+            of_pause = torch.where(is_silence, 0.0, SURELY_NOT)[:, None].to(curves[name].dtype)
+            curves[name] = torch.where(is_tone[:, None], of_pause, curves[name])
+        return curves, counts
 
     def decode(self, curves: Curves, duration: Seconds) -> Annotation:
         speech, boundaries = self._speech(curves, duration), self._boundaries(curves, "syllable")

@@ -90,8 +90,8 @@ class Marks:
             each.annotation and not checked_stretches(each.annotation) for each in utterances
         ):
             warn(
-                f"{empty} of the {len(windows)} intervals of '{self.within}' have no mark, and are learned as having no "
-                "event; if you marked only some, say which with a tier `checked`, or choose with within_labels="
+                f"{empty} of the {len(windows)} intervals of '{self.within}' have no mark, and are learned as having "
+                "no event; if you marked only some, say which with a tier `checked`, or choose with within_labels="
             )
 
 

@@ -79,8 +79,8 @@ class EventsModule(lightning.LightningModule):
         usual = {key: value for key, value in group_config("model", "events")[0].items() if key != "_target_"}
         for key in keys.keys() - usual.keys():
             raise SegnetError(f"model=events has no key '{key}'; {suggest(key, usual)}")
-        self.keys = usual | keys | {"tier": tier}
-        self.start = None if weights is None else load_weights(weights, "events")
+        self.keys: dict[str, Any] = usual | keys | {"tier": tier}
+        self.start = None if weights is None else load_weights(str(weights), "events")
         self.save_hyperparameters(self.keys | {"weights": weights and str(weights)})
         sizes = "steps channels learning_rate sample_rate bandwidth frame_shift receptive_field shortest tolerance"
         check_positive(**{key: self.keys[key] for key in sizes.split()})

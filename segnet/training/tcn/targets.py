@@ -132,7 +132,7 @@ def no_speech_targets() -> TcnTargets:
 def phone_classes(phone: Phone | None) -> list[int]:
     """Return a phone's class in each class head. None is a pause."""
     if phone is None or phone.manner is Manner.SILENCE:
-        known = {"manner": Manner.SILENCE, "english": None}
+        known: dict[str, object] = {"manner": Manner.SILENCE, "english": None}
     else:
         known = {head: value for head in CLASS_HEADS if (value := getattr(phone, head)) is not None}
         if (english := nearest_english(phone)) is not None:

@@ -69,7 +69,9 @@ class Teacher:
 
         every = [outputs(*each) for each in zip(self.segmenters, self.keys, strict=True)]
         # Not every teacher has the curves of the aligner's layers.
-        means = {name: np.mean([each[name] for each in every if name in each], 0, np.float32) for name in every[0]}
+        means = {
+            name: np.stack([each[name] for each in every if name in each]).mean(0, np.float32) for name in every[0]
+        }
         return Lesson(self.method, means, samples, self.trim_pauses)
 
 

@@ -45,7 +45,7 @@ def split_examples(split: Split, teacher: Segmenter | None, most: Seconds) -> li
         if (speech := speech_in(labels)) is None:
             raise SegnetError(f"{recording.path}: has no tier of speech, words, syllables or phones; add one")
         if labels.duration > 0:
-            phones = labels["phones"] if "phones" in labels else ()
+            phones = [phone for tier in labels.of_kind("phones") for phone in tier]
             spans = np.array([(each.start, each.end) for each in phones if each.label in SUSTAINED]).reshape(-1, 2)
             examples.append(Example(recording, labels.duration, SpeechTargets(speech), sustained=spans))
     return share_out(examples, split.share)
