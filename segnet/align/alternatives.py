@@ -29,25 +29,24 @@ def disagreement(path: Path, starts: Values) -> Values:
 
     # A gap may be left out, and a pause that the best path did not take may come between any two words.
     columns: list[int] = []
-    is_optional, first_states = [], []
+    is_optional, first_states, own_states = [], [], []
     pause, last_word = evidence.topology.pause[-1].column, -1
     for unit, column in zip(path.units, path.columns[path.starts + path.frames // 2].tolist(), strict=True):
         first_states.append(len(columns))
         if unit.label and last_word not in (-1, unit.word):
             columns.append(pause)
             is_optional.append(True)
+        own_states.append(len(columns))
         columns.append(column)
         is_optional.append(not unit.label)
         last_word = unit.word
-    states = np.array(first_states)[np.searchsorted(starts, firsts + (factor - 1) / 2, side="right") - 1]
+    states = np.array(own_states)[np.searchsorted(starts, firsts + (factor - 1) / 2, side="right") - 1]
     pause_weight = float(np.exp(-SETTINGS.edge_weakening * evidence.topology.pause_cost))
     shares = _shares(likelihoods, entries, np.array(columns), np.array(is_optional), pause_weight, states)
 
     # Where such a pause may come, the end of one word and the start of the next both count.
-    firsts_of_sounds = np.array(first_states[1:], np.intp)
-    lasts_of_sounds = np.array([*first_states[2:], len(columns)][: len(firsts_of_sounds)], np.intp) - 1
     frames_off = _frames_on_other_side(shares, states, len(columns))
-    return np.maximum(frames_off[firsts_of_sounds], frames_off[lasts_of_sounds]) * factor * evidence.step
+    return np.maximum(frames_off[first_states[1:]], frames_off[own_states[1:]]) * factor * evidence.step
 
 
 @vectorised

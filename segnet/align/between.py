@@ -12,13 +12,13 @@ from segnet.align.background import measure_background, sample_phones
 from segnet.align.calibration import calibrated, guess_calibration
 from segnet.align.cues import rate_edges
 from segnet.align.evidence import Evidence
-from segnet.align.graph import UNKNOWN
 from segnet.align.paths import search
 from segnet.align.pieces import Found, Placed, settle_and_rate
 from segnet.align.settings import SETTINGS
 from segnet.align.slots import Gap, Slot
 from segnet.annotation import Interval, Seconds
 from segnet.errors import SegnetError
+from segnet.phonetics.labels import UNKNOWN
 from segnet.phonetics.transcript import Token, Word
 
 

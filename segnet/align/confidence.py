@@ -14,8 +14,8 @@ from dataclasses import replace
 from segnet.align.settings import SETTINGS
 from segnet.align.tiers import Said
 from segnet.annotation import Interval
+from segnet.annotation.names import UNCERTAIN
 
-UNCERTAIN = "uncertain boundaries"
 WEAK = 0.5
 """A phone with a lower confidence is worth a look."""
 

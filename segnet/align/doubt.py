@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from segnet.align.confidence import confidence_at
-from segnet.align.graph import UNKNOWN
 from segnet.align.pieces import Placed, Untranscribed
 from segnet.align.settings import SETTINGS
 from segnet.align.slots import Slot
 from segnet.align.tiers import Said
 from segnet.annotation import Interval, Seconds
 from segnet.decode.viterbi import best_path
+from segnet.phonetics.labels import UNKNOWN
 from segnet.phonetics.transcript import TAG
 
 MISFIT = "the transcript does not fit the speech"

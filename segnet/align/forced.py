@@ -8,7 +8,6 @@ from typing import NamedTuple
 from segnet.align.confidence import discount, weak_places
 from segnet.align.doubt import Verdict, judge, talking_at_once
 from segnet.align.evidence import Evidence
-from segnet.align.graph import UNKNOWN
 from segnet.align.paths import Path, search
 from segnet.align.pieces import place, place_near_lines
 from segnet.align.settings import SETTINGS
@@ -19,6 +18,7 @@ from segnet.annotation import Annotation, Interval, Seconds, Tier
 from segnet.annotation.checked import joined
 from segnet.annotation.events import inside
 from segnet.phonetics import Inventory, Transcript, Word
+from segnet.phonetics.labels import UNKNOWN
 from segnet.phonetics.transcript import Line, Token
 
 

@@ -15,9 +15,8 @@ from segnet.align.slots import Gap, Slot, all_slots
 from segnet.align.trellis import Arcs, Trellis
 from segnet.annotation import Seconds
 from segnet.phonetics import Transcript, Word
+from segnet.phonetics.labels import UNKNOWN
 
-UNKNOWN = "spn"
-"""The label of the one phone that stands for a word with no pronunciation."""
 NEVER = 1e9
 """What stands in for an infinite cost, of which a share of zero is not a number."""
 

@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from segnet.align.evidence import Evidence
-from segnet.align.graph import UNKNOWN, Graph, Topology, Unit, slot_graph
+from segnet.align.graph import Graph, Topology, Unit, slot_graph
 from segnet.align.search import beam_search, shortest_path
 from segnet.align.series import Values, spans
 from segnet.align.settings import SETTINGS
 from segnet.align.slots import Slot
 from segnet.annotation import Seconds
 from segnet.errors import SegnetError
+from segnet.phonetics.labels import UNKNOWN
 
 
 @dataclass(frozen=True)

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from segnet.align.graph import UNKNOWN
 from segnet.align.slots import Slot
 from segnet.annotation import Interval, Tier
 from segnet.phonetics import syllabify
+from segnet.phonetics.labels import UNKNOWN
 from segnet.phonetics.transcript import Line, Transcript
 
 

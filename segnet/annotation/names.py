@@ -19,6 +19,8 @@ _ALIGNED = ("words", "syllables", "phones", *_WRITTEN)
 SPEAKERS_TIER = "speakers"
 TO_CHECK_TIER = "to check"
 CHECKED_TIER = "checked"
+UNCERTAIN = "uncertain boundaries"
+"""How the label of a place to check starts, if only its times are in doubt."""
 _AFTER_SPEAKER = " - "
 _NUMBER = re.compile(r" \d+$")  # as `free_names` adds
 

@@ -5,14 +5,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import inf
 
-from segnet.align.confidence import UNCERTAIN
-from segnet.align.graph import UNKNOWN
 from segnet.annotation import Annotation, Interval, Seconds, Tier
 from segnet.annotation.checked import checked_stretches
 from segnet.annotation.events import holding, middle
+from segnet.annotation.names import UNCERTAIN
 from segnet.errors import SegnetError
 from segnet.io.formats.subtitles import Piece, ends_clause, ends_sentence, pieces_of
 from segnet.phonetics import spoken
+from segnet.phonetics.labels import UNKNOWN
 
 LEAST_PAUSE: Seconds = 0.04
 LONG_PAUSE: Seconds = 1.5

@@ -77,9 +77,7 @@ def export(
     with outputs.write(beside) as file:
         file.write(json.dumps(written, indent=2).encode())
     licence = stored.about.get("licence") or "none is stated"
-    log.info(
-        f"wrote {path} and {beside.name}; its licence is that of the weights: {stored.about.get('licence') or 'none is stated'}"
-    )
+    log.info(f"wrote {path} and {beside.name}; its licence is that of the weights: {licence}")
     return ExportResult(path, tuple(graph.inputs), tuple(graph.outputs), json.loads(json.dumps(written)))
 
 

@@ -28,7 +28,7 @@ class EventsMethod(Method):
     `within` and `within_labels` replace those that the weights remember.
     """
 
-    tiers: tuple[str, ...] = ()
+    tiers: tuple[str, ...] = ("your own",)
     decoder_keys = ("sensitivity", "within", "within_labels")
     lists_doubts = True
 

@@ -26,4 +26,5 @@ class Wav2Vec2Method(TcnMethod):
         self.context = max(self.context, (WINDOW + MARGIN) // 50 + 1)
 
     def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[dict[str, Tensor], Tensor]:
-        return self.network(waveforms, lengths, self.encoder(waveforms, lengths))
+        curves, counts = self.network(waveforms, lengths, self.encoder(waveforms, lengths))
+        return self._without_tones(curves, counts, waveforms, lengths)

@@ -8,6 +8,8 @@ from dataclasses import replace
 from segnet.annotation import Annotation, Interval, Seconds, Tier
 from segnet.annotation.names import holds_spelling, tier_kind, tier_speaker
 
+UNKNOWN = "spn"
+"""The label of the one phone that stands for a word with no pronunciation."""
 _POSITION = re.compile(r"(?<=.)_[BIES]$", re.IGNORECASE)
 _PAUSES = frozenset(
     {"", "#", "h#", "pau", "epi", "sil", "!sil", "ssil", "sile", "silb", "sp", "spn", "nsn", "brth", "_", "<p:>", "<p>"}

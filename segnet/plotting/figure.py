@@ -165,7 +165,7 @@ def _draw_label(axis: Axes, label: str, centre: Seconds, room: Seconds, span: Sp
 
 def _draw_edges(axes: Sequence[Axes], rows: Sequence[_Row], span: Span) -> None:
     """Carry the boundaries of each speaker's finest tier across the panels. The reference's are dashed."""
-    finest: dict[tuple[str, str], list[Seconds]] = {}
+    finest: dict[tuple[str, str | None], list[Seconds]] = {}
     for _, tier, origin, colour in rows:
         if isinstance(tier, Tier):
             times = [origin + time for time in spoken(tier).edges if span[0] < origin + time < span[1]]

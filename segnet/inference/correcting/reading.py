@@ -8,7 +8,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from segnet.align.graph import UNKNOWN
 from segnet.annotation import Interval, Seconds, Tier
 from segnet.annotation.events import holding, middle
 from segnet.annotation.sameness import ROUNDING, Times
@@ -17,7 +16,7 @@ from segnet.inference.correcting.changes import Change, compare
 from segnet.inference.correcting.words import Entry, Pin, Sound, agreed
 from segnet.inference.labelling.alignments import PAUSES
 from segnet.phonetics import Word
-from segnet.phonetics.labels import is_silence, plain
+from segnet.phonetics.labels import UNKNOWN, is_silence, plain
 
 Pronounce = Callable[[str], Sequence[Word]]
 DERIVED = ("syllables", "graphemes", "text", "utterances")

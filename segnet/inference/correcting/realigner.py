@@ -8,7 +8,6 @@ from typing import Any
 from segnet import io
 from segnet.align.between import place_between
 from segnet.align.confidence import weak_places
-from segnet.align.graph import UNKNOWN
 from segnet.annotation import Annotation, Interval, Seconds, Tier
 from segnet.annotation.checked import checked_stretches, joined
 from segnet.annotation.events import inside
@@ -27,7 +26,7 @@ from segnet.io.levels import find_channels
 from segnet.io.written import Written
 from segnet.methods.tcn import TcnMethod
 from segnet.phonetics import Inventory, Transcript, Word
-from segnet.phonetics.labels import plain
+from segnet.phonetics.labels import UNKNOWN, plain
 from segnet.phonetics.transcript import Line
 
 CONTEXT: Seconds = 15.0

@@ -5,13 +5,13 @@ from bisect import bisect_left
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from segnet.align.graph import UNKNOWN
 from segnet.annotation import Interval, Seconds, Tier
 from segnet.annotation.events import inside, middle
 from segnet.annotation.following import Moves
 from segnet.inference.correcting.reading import DERIVED, SpeakersTiers, is_pause, said
 from segnet.inference.correcting.words import Entry
 from segnet.phonetics import Inventory, syllabify
+from segnet.phonetics.labels import UNKNOWN
 from segnet.text.words import UNSPACED
 
 Placings = Mapping[Entry, Sequence[Interval]]

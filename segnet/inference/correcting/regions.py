@@ -6,7 +6,6 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from segnet.align.between import Stretch
-from segnet.align.graph import UNKNOWN
 from segnet.align.slots import Gap
 from segnet.annotation import Interval, Seconds, Tier
 from segnet.annotation.checked import joined
@@ -15,7 +14,7 @@ from segnet.annotation.sameness import ROUNDING
 from segnet.errors import SegnetError
 from segnet.inference.correcting.words import Entry, Pin, Sound
 from segnet.phonetics import Word
-from segnet.phonetics.labels import plain
+from segnet.phonetics.labels import UNKNOWN, plain
 
 NEIGHBOURS = 5
 """The most words on each side of an edit that are aligned again. Without words, three times as many phones are."""

@@ -9,13 +9,12 @@ from itertools import pairwise
 import numpy as np
 
 from segnet import io
-from segnet.align.graph import UNKNOWN
 from segnet.annotation import Annotation, Interval, PointTier, Seconds, Tier
 from segnet.annotation.following import Moves, clipped
 from segnet.errors import SegnetError
 from segnet.methods.base import Curves, Method
 from segnet.phonetics import Inventory, choose_inventory, is_silence, spoken
-from segnet.phonetics.labels import plain, with_words_marked
+from segnet.phonetics.labels import UNKNOWN, plain, with_words_marked
 
 MAX_OVERRUN: Seconds = 0.25
 PAUSES = ("sil", "sp", "pau", "<sil>", "<eps>", "<p:>")  # what aligners write for a pause inside an utterance

@@ -55,9 +55,7 @@ class SpeechStream:
         if self._closed:
             raise SegnetError("the stream is closed; start another with segmenter.stream(sample_rate)")
         if isinstance(samples, bytes | bytearray | memoryview) and memoryview(samples).itemsize == 1:
-            raise SegnetError(
-                "bytes do not say what samples they hold; give np.frombuffer(data, np.int16), or the like"
-            )
+            raise SegnetError("bytes do not say what samples they hold; give an array, as np.frombuffer makes")
         chunk = np.asarray(samples)
         if chunk.ndim == 0 or chunk.size != len(chunk):
             raise SegnetError(f"a stream takes an array of one channel, not shape {chunk.shape}; pick or mix one first")

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from torch import Tensor
 
 from segnet.align.confidence import confidence_at
-from segnet.align.graph import UNKNOWN
 from segnet.annotation import Annotation, Interval, Seconds, Tier
 from segnet.decode.hysteresis import find_runs
 from segnet.dsp.frames import mask_padding
@@ -25,6 +24,7 @@ from segnet.methods.amplitude.pair_rules import Crossing, PhoneTable, read_rules
 from segnet.methods.base import Curves
 from segnet.methods.framed import FramedMethod, check_range, decibels
 from segnet.phonetics import Inventory, Phone, Transcript, syllabify
+from segnet.phonetics.labels import UNKNOWN
 from segnet.phonetics.phone import SONORANTS
 
 SEARCHES = {"first": FirstCrossings, "joint": JointCrossings}

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from segnet import io
-from segnet.align.graph import UNKNOWN
 from segnet.annotation import Annotation, Seconds
 from segnet.corpora import Corpus, Utterance
 from segnet.errors import SegnetError
@@ -21,6 +20,7 @@ from segnet.methods.mlp.nine_classes import join_medials
 from segnet.methods.registry import build_method
 from segnet.models.weights import serialise_weights
 from segnet.phonetics import Inventory, spoken
+from segnet.phonetics.labels import UNKNOWN
 from segnet.training.cluster import srun_tasks
 from segnet.training.hmm.recipe import Rounds, align_corpus, fit_hmm
 from segnet.training.mlp.recipe import train_mlp

@@ -6,7 +6,6 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 
-from segnet.align.graph import UNKNOWN
 from segnet.annotation import Annotation, Tier
 from segnet.annotation.following import Moves
 from segnet.errors import SegnetError
@@ -20,6 +19,7 @@ from segnet.methods.wav2vec2 import Wav2Vec2Method
 from segnet.models.heads import BINARY_HEADS, BOUNDARY_HEADS, CLASS_HEADS
 from segnet.phonetics import Inventory, Manner, Transcript
 from segnet.phonetics.derived_tiers import speech_around
+from segnet.phonetics.labels import UNKNOWN
 from segnet.training.frame_targets import Marks, Steps
 from segnet.training.scenes import IGNORE
 from segnet.training.tcn.pauses import SHORTEST_GAP, drop_faint, frame_levels, trim_at_pauses
