@@ -43,9 +43,8 @@ def annotate(method, waveform, forward=None):
 def test_every_module_of_the_package_is_exported():
     files = [importlib.import_module(f"segnet.dsp.{each.name}") for each in pkgutil.iter_modules(dsp.__path__)]
     classes = {item for file in files for item in vars(file).values() if isinstance(item, type)}
-    assert {each.__name__ for each in classes if issubclass(each, nn.Module) and each.__name__[0] != "_"} == set(
-        MODULES
-    )
+    modules = {each.__name__ for each in classes if issubclass(each, nn.Module) and each.__name__[0] != "_"}
+    assert modules - {"BatchModule", "WaveformModule"} == set(MODULES)  # those two are base classes
 
 
 @pytest.mark.parametrize("name", MODULES)

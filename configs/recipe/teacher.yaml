@@ -1,20 +1,4 @@
 # @package _global_
-# The teacher of the recipes tcn and wav2vec2, which look for it in out=teacher. It is not itself bundled.
+# Another name for timit_teacher.
 defaults:
-  - override /model: wav2vec2
-  - override /corpus: mix
-
-licence: CC BY-NC-SA 4.0
-corpus:
-  parts:
-    timit: {layout: timit, folder: timit/train, share: 4, validation: 0.12}
-    voxangeles: {layout: textgrid, folder: voxangeles/train, inventory: ipa, share: 4, validation: 0.12}
-    arctic: {layout: textgrid, folder: arctic, share: 0.8, validation: 0, machine_labels: true}
-    ljspeech: {layout: textgrid, folder: ljspeech, share: 0.2, validation: 0, machine_labels: true}
-    ami: {layout: rttm, folder: ami/train, share: 0.5, validation: 0}
-model:
-  steps: 2500
-  pool: 220
-  augment:
-    noise: 0.3
-    noise_folder: ${corpus.root}/noise/train
+  - timit_teacher

@@ -1,6 +1,6 @@
 # @package _global_
-# The bundled vad weights. corpus.root is the folder of the development data that docs/models.md lists.
-# They were then trained further, with weights=RUN seed=1 model.steps=1500 model.learning_rate=0.0015 model.clip_hours=2.5.
+# The first stage of the vad weights.
+# scripts/rebuild_weights.py runs the stages in order.
 defaults:
   - override /model: vad
   - override /corpus: mix

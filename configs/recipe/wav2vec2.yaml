@@ -1,8 +1,8 @@
 # @package _global_
-# A wav2vec2 head: tcn weights, taught further with the encoder beside them. First train recipe=teacher out=teacher.
-# The bundled head starts from the result of recipe=tcn; see docs/models.md.
+# The wav2vec2 weights: timit_student, taught further with the encoder beside it.
+# scripts/rebuild_weights.py runs the stages in order.
 defaults:
-  - teacher
+  - timit_teacher
 
 weights: tcn
 model:

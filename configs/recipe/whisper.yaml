@@ -1,7 +1,8 @@
 # @package _global_
-# The bundled whisper weights: open, trained further on the same data with Whisper's encoder beside it.
+# The whisper weights: open_student, trained further on the same data with Whisper's encoder beside it.
+# scripts/rebuild_weights.py runs the stages in order.
 defaults:
-  - open
+  - open_student
   - override /model: wav2vec2
 
 weights: open

@@ -13,6 +13,7 @@ from segnet.dsp.envelopes import BandEnvelopes
 from segnet.dsp.frames import frame_count, mask_padding
 from segnet.dsp.mel import LocalLogNorm, MelPower
 from segnet.dsp.short_time import TeagerEnergy
+from segnet.dsp.support import full_precision
 from segnet.models.encoder import FrozenEncoder
 from segnet.models.front_end import MEASURES
 from segnet.models.pretrained import HOP
@@ -176,8 +177,9 @@ class EventNetwork(nn.Module):
         """Return each target's logits (batch, outputs, frames), and each item's count of frames."""
         if waveforms.shape[-1] == 0:
             return [waveforms.new_zeros(len(waveforms), each.size, 0) for each in self.specification.targets], lengths
-        features, counts = self.features(waveforms, lengths)
-        return self.classify((features - self.mean) * self.scale, counts), counts
+        with full_precision(waveforms):
+            features, counts = self.features(waveforms, lengths)
+            return self.classify((features - self.mean) * self.scale, counts), counts
 
     def classify(self, standardised: Tensor, counts: Tensor) -> list[Tensor]:
         x = mask_padding(self.stem(self.dropout(standardised)), counts)

@@ -138,27 +138,29 @@ def _handle(number: int, handler: Any) -> None:
 
 
 class _StopIfDiverged(lightning.Callback):
-    """Ends a run whose loss has grown far beyond its first value, or whose weights are no longer numbers."""
+    """Ends a run whose mean loss in an epoch is far above its first loss, or whose weights are no longer numbers."""
 
     GROWTH = 20
 
     def __init__(self) -> None:
         self.first_loss: float | None = None
-        self.last_loss: torch.Tensor | None = None
+        self.losses: list[torch.Tensor] = []
 
     def on_train_batch_end(
         self, trainer: lightning.Trainer, module: lightning.LightningModule, outputs: Any, *_: Any
     ) -> None:
-        self.last_loss = outputs["loss"].detach() if outputs else None
-        if self.first_loss is None and self.last_loss is not None:
-            self.first_loss = float(self.last_loss)
+        if outputs:
+            self.losses.append(outputs["loss"].detach().float())
+            if self.first_loss is None:
+                self.first_loss = float(self.losses[0])
 
     def on_validation_start(self, trainer: lightning.Trainer, module: lightning.LightningModule) -> None:
         self.on_train_epoch_end(trainer, module)
 
     def on_train_epoch_end(self, trainer: lightning.Trainer, module: lightning.LightningModule) -> None:
         limit = self.GROWTH * max(abs(self.first_loss or 0.0), 1.0)
-        has_grown = self.last_loss is not None and not float(self.last_loss) < limit
+        has_grown = bool(self.losses) and not float(torch.stack(self.losses).mean()) < limit
+        self.losses.clear()
         if has_grown or not all(torch.isfinite(each).all() for each in module.parameters()):
             raise SegnetError(DIVERGED)
 

@@ -1,12 +1,15 @@
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 import safetensors.torch
 import torch
+import yaml
 
 import segnet
+from scripts.rebuild_weights import STAGES, command, stages_for
+from segnet.cli import main
 from segnet.errors import SegnetError
-from segnet.keys.files import config_names
 from segnet.models import weights as module
 from segnet.models.weights import BUNDLED, load_weights, save_weights
 
@@ -26,11 +29,31 @@ def test_weights_round_trip(tmp_path):
 
 def test_bundled_weights_are_small_and_say_their_licence_and_recipe():
     paths = list(BUNDLED.glob("*.safetensors"))
-    stages = {"seed", "first_teacher", "teacher", "second_teacher", "second_tcn", "third_tcn"}
-    assert {path.stem for path in paths} == set(config_names("recipe")) - stages
+    assert {path.stem for path in paths} <= set(STAGES)
     assert sum(path.stat().st_size for path in paths) < 10_000_000
     assert all(load_weights(path).about["licence"] and load_weights(path).about["data"] for path in paths)
     assert "NC" not in load_weights("open").about["licence"]
+
+
+def settings_of(words, capsys):
+    assert main([*words, "--config"]) == 0
+    return yaml.safe_load(capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("name", [path.stem for path in BUNDLED.glob("*.safetensors")])
+def test_the_rebuilding_script_makes_the_kind_of_model_that_is_bundled(name, capsys):
+    runs = {stage: settings_of(command(stage, Path("data"), Path("runs")), capsys) for stage in stages_for(name)}
+    bundled = load_weights(name)
+    assert bundled.method.removeprefix("paper/") in runs[name]["model"]["_target_"].replace("tcn", "tcn wav2vec2")
+    assert runs[name]["licence"] == bundled.about["licence"]
+    for run in runs.values():
+        earlier = [run["weights"], *(run["model"].get("teacher") or ())]
+        assert {Path(each) for each in earlier if each} <= {Path("runs", stage) for stage in runs}
+
+
+@pytest.mark.parametrize(("old", "new"), [("tcn", "timit_student"), ("third_tcn", "timit_all_speakers")])
+def test_a_recipe_s_other_name_gives_the_same_settings(old, new, capsys):
+    assert settings_of(["train", f"recipe={old}"], capsys) == settings_of(["train", f"recipe={new}"], capsys)
 
 
 def test_bad_weights_are_said_to_be_so(tmp_path, monkeypatch):

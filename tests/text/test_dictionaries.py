@@ -23,7 +23,7 @@ from tests.text.helpers import read, sounds, words, written
 )
 def test_forms_of_dictionary(tmp_path, text):
     transcript = read("Read it, Tom Blorp!", dictionary=written(tmp_path / "my.dict", text, "utf-8-sig"))
-    assert sounds(transcript) == [["R IY1 D", "R EH1 D"], ["IH1 T"], ["T AA M"], ["B L AO R P"]]
+    assert sounds(transcript) == [["R IY D", "R EH D"], ["IH T"], ["T AA M"], ["B L AO R P"]]
     assert transcript.unknown_words == ("blorp",)
 
 

@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import signal
+from functools import partial
 
 import lightning
 import pytest
@@ -146,16 +147,12 @@ def test_a_signal_is_a_failure_and_the_run_goes_on_later(corpus, tmp_path, numbe
     assert set(watcher.epochs) == {1}
 
 
-def test_the_teacher_and_the_last_validation_run_on_the_chosen_device(corpus, monkeypatch):
-    asked = []
-
-    def segmenter(method, device):
-        asked.append(str(device))
-        return segnet.Segmenter(method, "cpu")
-
-    for module in ("tcn.teacher", "module"):
-        monkeypatch.setattr(f"segnet.training.{module}.Segmenter", segmenter)
-    module, few = TcnModule(network=SMALL, teacher="tcn"), corpora.textgrid(corpus / "awb")
-    SpeechDataModule(few, few).attach(module, torch.device("cuda:1"))
-    module.conclude()
-    assert asked == ["cuda:1", "cuda:1"]
+@pytest.mark.parametrize("teacher", ["tcn", None])
+def test_the_teacher_and_the_last_validation_run_on_the_chosen_device(corpus, teacher):
+    """The device does not exist, so the first of the two that runs must fail."""
+    module, few = TcnModule(network=SMALL, teacher=teacher), corpora.textgrid(corpus / "awb")
+    attach = partial(SpeechDataModule(few, few).attach, module, torch.device("cuda:99"))
+    if teacher is None:
+        attach()
+    with pytest.raises(segnet.SegnetError, match="cuda"):
+        attach() if teacher else module.conclude()

@@ -49,7 +49,7 @@ def share_near(utterances, folder, tolerance):
 
 
 def test_the_likelihood_never_falls_and_the_weights_align(corpus, utterances, capsys):
-    soundfile.write(corpus / "short.wav", np.zeros(800), 16_000)
+    soundfile.write(corpus / "short.wav", np.sin(np.arange(800)) / 2, 16_000)
     (corpus / "short.phones").write_text("hh ax l ow")
     keys = ["model.first_scale=1", "model.scale=1", "model.flat_rounds=4", "model.splits=1"]
     assert train(corpus, "model=hmm", *keys) == 0

@@ -103,7 +103,8 @@ class ChannelChoice:
             return Plan(
                 jobs, lambda results: channels.join_speakers(list(zip(groups.values(), results, strict=True)), guide)
             )
-        if self.channel == "each" and not (isinstance(guide, Transcript) and _is_timed(guide)):
+        needs_one_channel = not isinstance(guide, Transcript) or (guide.words and not _is_timed(guide))
+        if self.channel == "each" and needs_one_channel:
             raise SegnetError(f"{source.name}: channel=each needs no transcript, or one with times; give one channel")
         jobs = [job(None if isinstance(self.channel, str) else self.channel, guide)]
         if isinstance(guide, Transcript):

@@ -30,6 +30,7 @@ _COLUMNS = {
 _UNIT = re.compile(r"(?<!\s)\s*+[(\[].*| - .*|[ _]?(?:time|seconds|secs?|ms|msec)$|[ _]s$")
 _TITLE_LINES = 10
 _FRACTION = rf"(?:{CLOCK}|\d+[.,]\d+)"
+_TIME_OF_DAY = re.compile(r"\s*[1-9]\d?:\d\d to ")  # the first time of a recording is in its first minute
 _SPAN = re.compile(
     rf"(?P<before>[^\s\d\[(][^\[(]{{0,40}}?[\s:]\s*)??[\[(]?\s*(?P<start>{_FRACTION}|0)s?(?:\s*(?:-+>?|[–—→,]|to)\s*|\s+)"
     rf"(?P<end>{_FRACTION})s?(?![\w:.,]\d)\s*[\])]?:?\s*(?P<text>.*)"
@@ -186,6 +187,8 @@ def _spans(text: str, account: Account) -> list[Cue] | None:
     found = [span for span in spans if span and _is_span(span, len(lines))]
     alone = sum(not span["text"] for span in found)  # then the text is on the next line
     if not found or len(found) + alone <= 0.6 * len(lines):
+        return None
+    if _TIME_OF_DAY.match(found[0].string):
         return None
     cues: list[Cue] = []
     for line, span in zip(lines, spans, strict=True):

@@ -1,6 +1,6 @@
 # @package _global_
-# The last step of the bundled open weights: add the aligner's layers to what recipe=open gave, and train them alone.
-# corpus.root is the folder that docs/data.md describes. No part has non-commercial or share-alike terms.
+# Adds the aligner's layers to open_student, and trains them alone. No part has non-commercial or share-alike terms.
+# scripts/rebuild_weights.py runs the stages in order.
 defaults:
   - override /model: tcn
   - override /corpus: mix
