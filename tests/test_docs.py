@@ -1,7 +1,7 @@
-import json
 import re
 import shlex
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -32,6 +32,17 @@ def write_sentence(name, suffix):
     else:
         segnet.io.write_labels(Annotation((Tier("utterance", [Interval(0, duration, text)]),), duration), name + suffix)
     return text
+
+
+def correct_one_boundary(path):
+    labels = segnet.io.read_labels(path)
+    first, second, third, *rest = labels["words"]
+    time = second.end - 0.02
+    words = Tier("words", [first, replace(second, end=time), replace(third, start=time), *rest])
+    checked = Tier("checked", [Interval(0, labels.duration, "x")])
+    segnet.io.write_labels(labels.with_tier(words).with_tier(checked), "edited.TextGrid")
+    shutil.copy("edited.TextGrid", path)
+    return time
 
 
 def test_the_examples_of_the_python_page_run(tmp_path, monkeypatch):
@@ -72,20 +83,38 @@ def test_the_commands_and_code_of_the_readme_run(tmp_path, monkeypatch):
 def test_the_tutorial_runs(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     text = write_sentence("recordings/interview", ".srt")
+    write_sentence("recordings/second", ".srt")
     write_sentence("field/story", ".eaf")
     for line in "".join(blocks("docs/tutorial.md", "sh")).splitlines():
         _, *words = shlex.split(line)
-        if words[0] == "validate":  # The reader has now saved some parts from Praat.
-            for folder in ("corrected/anna", "corrected/ben", "test/carla"):
-                Path(folder).mkdir(parents=True)
-                shutil.copy("recordings/interview.wav", f"{folder}/1.wav")
-                shutil.copy("aligned/interview.TextGrid", f"{folder}/1.TextGrid")
+        if words[0] == "realign":  # The reader has now moved a boundary in Praat, and checked the file.
+            moved = correct_one_boundary("aligned/interview.TextGrid")
         assert main(words + ["model.steps=2"] * (words[0] == "train")) == 0, line
     assert text in Path("subtitles/interview.srt").read_text().replace("\n", " ")
-    for path in ("for_elan/story.eaf", "for_praat/story.TextGrid"):
-        assert list(segnet.io.read_labels(path))[:4] == ["utterance", "words", "syllables", "phones"]
-    assert json.loads(Path("scores/metrics.json").read_text())["systems"]["before"]["phones"]["within_20ms"] > 0.9
-    assert Path("tables/interview.csv").exists()
+    assert list(segnet.io.read_labels("for_elan/story.eaf"))[:4] == ["utterance", "words", "syllables", "phones"]
+    corrected = segnet.io.read_labels("aligned/interview.TextGrid")
+    assert corrected["words"][1].end == pytest.approx(moved)
+    assert corrected["words"][1].end in corrected["phones"].edges
+    true = segnet.io.read_labels(DEMO_ROOT / "awb/demo_00.TextGrid")["words"]
+    found = segnet.io.read_labels("final/interview.TextGrid")["words"]
+    assert [word.start for word in found] == pytest.approx([word.start for word in true], abs=0.06)
+    assert "baker" in Path("vowels.csv").read_text()
+
+
+def test_the_page_on_your_own_tiers_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for voice, folder in (("awb", "marked"), ("slt", "recordings")):
+        shutil.copytree(DEMO_ROOT / voice, folder, ignore=shutil.ignore_patterns("*.TextGrid", "*.txt"))
+    segnet.infer("recordings", "aligned", transcripts=DEMO_ROOT / "slt")
+    for audio in list(Path("marked").iterdir()):
+        labels = segnet.io.read_labels(DEMO_ROOT / "awb" / f"{audio.stem}.TextGrid")
+        stops = [phone for phone in labels["phones"] if phone.label.upper() in ("P", "T", "K")]
+        marks = Tier("vot", [Interval((stop.start + stop.end) / 2, stop.end, "vot") for stop in stops])
+        segnet.io.write_labels(labels.with_tier(marks), audio.with_suffix(".TextGrid"))
+    for line in "".join(blocks("docs/events.md", "sh")).splitlines():
+        _, *words = shlex.split(line)
+        assert main(words + ["model.steps=60"] * (words[0] == "train")) == 0, line
+    assert "baker" in Path("vot.csv").read_text()
 
 
 def test_the_commands_for_users_of_other_tools_have_valid_keys():

@@ -32,7 +32,7 @@ def percentages(text):
 
 def test_notebooks_are_stored_without_outputs():
     notebooks = [nbformat.read(path, as_version=4) for path in NOTEBOOKS.glob("*.ipynb")]
-    assert len(notebooks) == 4
+    assert len(notebooks) == 5
     assert not any("segnet.cli" in cell.source for each in notebooks for cell in each.cells)
     assert not any(cell.get("outputs") or cell.get("execution_count") for each in notebooks for cell in each.cells)
 
@@ -65,3 +65,9 @@ def test_learned_band_edges_beat_fixed_ones(execute):
     fixed, learned = percentages(text)
     assert pictures == 1
     assert learned > fixed + 2
+
+
+def test_your_own_tier(execute, tmp_path):
+    text, _ = execute("5_your_own_tier", MODEL={"steps": 150})
+    assert percentages(text)[0] > 40
+    assert text.count("confidence") == 5 and (tmp_path / "out/own_tier/table.csv").exists()

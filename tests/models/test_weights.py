@@ -44,8 +44,10 @@ def settings_of(words, capsys):
 def test_the_rebuilding_script_makes_the_kind_of_model_that_is_bundled(name, capsys):
     runs = {stage: settings_of(command(stage, Path("data"), Path("runs")), capsys) for stage in stages_for(name)}
     bundled = load_weights(name)
-    assert bundled.method.removeprefix("paper/") in runs[name]["model"]["_target_"].replace("tcn", "tcn wav2vec2")
-    assert runs[name]["licence"] == bundled.about["licence"]
+    model = runs[name]["model"]
+    assert ("wav2vec2" if model.get("encoder") else model["_target_"].split("train_")[-1]) == bundled.method
+    parts = runs[name]["corpus"]["parts"].values()
+    assert bundled.about["licence"] in {runs[name]["licence"], *(part.get("licence") for part in parts)}
     for run in runs.values():
         earlier = [run["weights"], *(run["model"].get("teacher") or ())]
         assert {Path(each) for each in earlier if each} <= {Path("runs", stage) for stage in runs}

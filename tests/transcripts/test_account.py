@@ -257,9 +257,9 @@ def test_impossible_times_leave_their_cues_untimed(tmp_path):
 
 def test_the_audio_tells_a_label_from_a_word_and_the_run_says_what_was_set_aside(tmp_path, caplog):
     caplog.set_level("INFO")
-    (*_, first), (*_, second) = talk(tmp_path / "talk.wav", range(2))
+    (*_, first), (*_, second) = talk(tmp_path / "talk.wav", range(1, 3))
     said, rest = first.split(" ", 1)
-    write(tmp_path / "talk.txt", f"{said}: {rest}\nMaximilian: {second}\ntalk [cough]")
+    write(tmp_path / "talk.txt", f"{said}: {rest}\nMaximilian: {second}\n[cough]")
     result = segnet.infer(tmp_path / "talk.wav", tmp_path / "out", transcripts=tmp_path / "talk.txt")
     labels = io.read_labels(result.files["talk"])
     assert labels["words"].labels == [word.text for word in io.TranscriptReader().parse(f"{first} {second}").words]

@@ -67,6 +67,8 @@ def _body(rows: list[str], is_vtt: bool, is_last: bool, account: Account) -> str
 
 def _without_repeats(cues: list[Cue], account: Account) -> list[Cue]:
     """Undo the ways in which captions show the same words again: rolling lines, a moving highlight, a second layer."""
+    if not cues:
+        return []
     seen = [[without_stamps(without_formatting(row)) for row in cue.text.split("\n")] for cue in cues]
     shared = [0, *(_shared_rows(before, after) for before, after in pairwise(seen))]
     rolled = sum(0 < count < len(rows) for count, rows in zip(shared, seen, strict=True))
