@@ -108,9 +108,10 @@ def test_the_page_on_your_own_tiers_runs(tmp_path, monkeypatch):
     segnet.infer("recordings", "aligned", transcripts=DEMO_ROOT / "slt")
     for audio in list(Path("marked").iterdir()):
         labels = segnet.io.read_labels(DEMO_ROOT / "awb" / f"{audio.stem}.TextGrid")
-        stops = [phone for phone in labels["phones"] if phone.label.upper() in ("P", "T", "K")]
+        phones = Tier("phones", [replace(phone, label=phone.label.upper()) for phone in labels["phones"]])
+        stops = [phone for phone in phones if phone.label in ("P", "T", "K")]
         marks = Tier("vot", [Interval((stop.start + stop.end) / 2, stop.end, "vot") for stop in stops])
-        segnet.io.write_labels(labels.with_tier(marks), audio.with_suffix(".TextGrid"))
+        segnet.io.write_labels(labels.with_tier(phones).with_tier(marks), audio.with_suffix(".TextGrid"))
     for line in "".join(blocks("docs/events.md", "sh")).splitlines():
         _, *words = shlex.split(line)
         assert main(words + ["model.steps=60"] * (words[0] == "train")) == 0, line

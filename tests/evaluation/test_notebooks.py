@@ -13,6 +13,7 @@ def execute(tmp_path, monkeypatch):
     """Run a notebook with some of its parameters replaced, and give what it printed and how many pictures it drew."""
     for name in ("SEGNET_CACHE", "IPYTHONDIR", "JUPYTER_RUNTIME_DIR"):
         monkeypatch.setenv(name, str(tmp_path / name))
+    monkeypatch.setenv("OMP_NUM_THREADS", "1")  # other tests use the other cores
 
     def run(name, **parameters):
         notebook = nbformat.read(NOTEBOOKS / f"{name}.ipynb", as_version=4)
