@@ -142,7 +142,7 @@ def trace(trellis: Trellis, lattice: Lattice, boundary: Scores, first: int, stat
                 outside = max(times[link, 0] - now, now - times[link, 1], 0.0)
                 score = lattice[row, links.sources[link]] + links.weights[link] - min(off_time * outside, most_off_time)
                 if score > best:
-                    best, source = score, np.intp(links.sources[link])
+                    best, source = score, int(links.sources[link])
                 link -= 1
             if source == state:
                 break
@@ -156,7 +156,7 @@ def trace(trellis: Trellis, lattice: Lattice, boundary: Scores, first: int, stat
         arc = jump
         while arc >= 0 and jumps.targets[arc] == state:
             if before[jumps.sources[arc]] + jumps.weights[arc] + edge > best:
-                best, source = before[jumps.sources[arc]] + jumps.weights[arc] + edge, np.intp(jumps.sources[arc])
+                best, source = before[jumps.sources[arc]] + jumps.weights[arc] + edge, int(jumps.sources[arc])
             arc -= 1
         state = source
     path[0] = state

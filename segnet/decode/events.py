@@ -71,8 +71,8 @@ class EventDecoder:
         return Found(place, place, label, is_near * is_label)
 
     def intervals(self, outputs: Outputs) -> list[Found]:
-        runs = np.flatnonzero(np.diff(outputs.inside > self.threshold, prepend=False, append=False)).reshape(-1, 2)
-        runs = self._bridged(runs.tolist())
+        changes = np.flatnonzero(np.diff(outputs.inside > self.threshold, prepend=False, append=False))
+        runs = self._bridged(changes.reshape(-1, 2).tolist())
         found: list[Found] = []
         for number, (first, stop) in enumerate(runs):
             low = (runs[number - 1][1] + first) // 2 if number else 0

@@ -3,6 +3,7 @@
 import functools
 import importlib.util
 import unicodedata
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from types import SimpleNamespace
@@ -12,11 +13,11 @@ from unittest import mock
 from segnet.errors import require
 from segnet.text.spelling import Guess, split_ipa
 
-# Tables for a romanisation alone, which would misread the language's own script, and those for no language.
-_NOT_OFFERED = ("cjy", "cmn", "gan", "generic", "hak", "hsn", "jpn", "ltc", "pii", "uew", "wuu", "yue")
-_NOT_OFFERED += ("khm",)  # its table lacks most of the vowel signs
+# Tables for a romanisation alone, which would misread the language's own script, those for no language,
+# and Khmer's, which lacks most of the vowel signs.
+_NOT_OFFERED = ("cjy", "cmn", "gan", "generic", "hak", "hsn", "jpn", "ltc", "pii", "uew", "wuu", "yue", "khm")
 # Letters that a table lacks, written with ones that it has.
-_RESPELT = {
+_RESPELT: dict[str, Mapping[int, str | int | None]] = {
     "tgk": str.maketrans({"я": "йа", "ю": "йу", "э": "е"}),
     "kaz": str.maketrans("", "", "ьъ"),
     "hin": str.maketrans("ॉऑ", "ोओ"),

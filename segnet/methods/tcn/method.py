@@ -81,13 +81,15 @@ class TcnMethod(Method):
         return convention
 
     def forward(self, waveforms: Tensor, lengths: Tensor) -> tuple[dict[str, Tensor], Tensor]:
-        return self._without_tones(*self.network(waveforms, lengths), waveforms, lengths)
+        curves, counts = self.network(waveforms, lengths)
+        return self._without_tones(curves, counts, waveforms, lengths)
 
     def forward_for_decode(self, waveforms: Tensor, lengths: Tensor) -> tuple[dict[str, Tensor], Tensor]:
         if type(self) is not TcnMethod:  # a subclass may compute or read others
             return self(waveforms, lengths)
         heads = ("speech", "syllable", self.convention, "manner")
-        return self._without_tones(*self.network(waveforms, lengths, heads=heads), waveforms, lengths)
+        curves, counts = self.network(waveforms, lengths, heads=heads)
+        return self._without_tones(curves, counts, waveforms, lengths)
 
     def _without_tones(
         self, curves: dict[str, Tensor], counts: Tensor, waveforms: Tensor, lengths: Tensor

@@ -183,7 +183,7 @@ def _included_type(root: Element) -> str:
         if kind.attrib == wanted | {"LINGUISTIC_TYPE_ID": kind.get("LINGUISTIC_TYPE_ID", "")}:
             return kind.attrib["LINGUISTIC_TYPE_ID"]
     (name,) = free_names(["aligned"], [kind.get("LINGUISTIC_TYPE_ID", "") for kind in kinds])
-    earlier = ("HEADER", "TIME_ORDER", "TIER", "LINGUISTIC_TYPE")
+    earlier: tuple[str, ...] = ("HEADER", "TIME_ORDER", "TIER", "LINGUISTIC_TYPE")
     added = [(earlier, Element("LINGUISTIC_TYPE", wanted, LINGUISTIC_TYPE_ID=name))]
     if root.find(f"CONSTRAINT[@STEREOTYPE='{_INCLUDED}']") is None:
         constraint = Element("CONSTRAINT", DESCRIPTION="Lies within its parent, with gaps", STEREOTYPE=_INCLUDED)
