@@ -25,15 +25,25 @@ def steady_tones(waveforms: Tensor, lengths: Tensor, hop: int) -> Tensor:
     if waveforms.shape[-1] < DECIMATION * WIDTH:
         return waveforms.new_zeros(len(waveforms), frames, dtype=torch.bool)
     with torch.no_grad(), full_precision(waveforms):
-        padded = functional.pad(mask_padding(waveforms, lengths).float(), (0, 2 * DECIMATION * HOP))
-        slow = functional.avg_pool1d(padded[:, None], DECIMATION)[:, 0]
-        window = torch.hann_window(WIDTH, device=waveforms.device)
-        sizes = torch.fft.rfft(split_frames(slow, WIDTH, HOP) * window).abs()[..., 3:]
-        sizes = sizes / sizes.norm(dim=-1, keepdim=True).clamp(min=1e-12)
-        is_pure = sizes[..., LOWEST_BIN - 3 :].topk(PEAK_BINS).values.square().sum(dim=-1) > LEAST_SHARE
-        is_steady = 1 - (sizes[:, 1:] * sizes[:, :-1]).sum(dim=-1) < MOST_CHANGE
-        is_middle = functional.pad(is_pure[:, 1:-1] & is_steady[:, 1:] & is_steady[:, :-1], (1, 1))
+        sizes = _unit_spectra(mask_padding(waveforms, lengths).float())
+        is_steady = 1 - torch.linalg.vecdot(sizes[:, 1:], sizes[:, :-1]) < MOST_CHANGE
+        is_middle = functional.pad(is_steady[:, 1:] & is_steady[:, :-1], (1, 1))
+        if is_middle.is_cpu and not is_middle.any():  # as in nearly all speech
+            return waveforms.new_zeros(len(waveforms), frames, dtype=torch.bool)
+        is_middle &= sizes[..., LOWEST_BIN - 3 :].topk(PEAK_BINS).values.square().sum(dim=-1) > LEAST_SHARE
         is_tone = functional.max_pool1d(is_middle[:, None].float(), 2 * SPREAD + 1, 1, SPREAD)[:, 0] > 0
         step = DECIMATION * HOP
         nearest = (torch.arange(frames, device=waveforms.device) * hop + step // 2) // step
         return is_tone.index_select(1, nearest)
+
+
+def _unit_spectra(waveforms: Tensor) -> Tensor:
+    """Return magnitude spectra (batch, frames, bins) of length 1, without the three lowest bins."""
+    slow = waveforms[:, ::DECIMATION].clone()
+    for offset in range(1, DECIMATION):
+        samples = waveforms[:, offset::DECIMATION]
+        slow[:, : samples.shape[-1]] += samples
+    windows = split_frames(functional.pad(slow, (0, 2 * HOP)), WIDTH, HOP)
+    spectra = torch.fft.rfft(windows * torch.hann_window(WIDTH, device=slow.device))[..., 3:]
+    powers = torch.addcmul(spectra.real.square(), spectra.imag, spectra.imag)
+    return powers.div_(powers.sum(dim=-1, keepdim=True).clamp(min=1e-24)).sqrt_()
