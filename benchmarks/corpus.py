@@ -175,7 +175,7 @@ def main() -> None:
             header = ("Planted word", "Clips left out", "Kept, with the right text", "Kept, with a wrong text")
             print_table(header, sentences(arguments.data, arguments.split, weights, arguments.chapters))
         if "recognition" in arguments.parts:
-            columns = ("", "LibriSpeech: % word errors", "TIMIT: % of words right, and within 50 / 100 ms")
+            columns = ("", "LibriSpeech: % word errors", "TIMIT: % of words within 50 / 100 ms")
             print_table(columns, recognition(arguments.data, arguments.split, weights, arguments.every))
 
 
