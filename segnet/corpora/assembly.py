@@ -189,8 +189,7 @@ def _checked_parts(utterance: Utterance, checked: Tier | None) -> list[Utterance
     if checked is None or utterance.annotation is None:
         return [utterance]
     duration = utterance.annotation.duration
-    stretches = (each for each in checked if min(each.end, duration) - each.start >= _SHORTEST_STRETCH)
-    return [replace(part_of(utterance, each), is_checked=True) for each in stretches]
+    return [part_of(utterance, each) for each in checked if min(each.end, duration) - each.start >= _SHORTEST_STRETCH]
 
 
 def _with_inventory(corpus: Corpus, name: str, encoding: str | None) -> Corpus:

@@ -16,14 +16,13 @@ class Utterance:
     """A recording and what is known of it.
 
     `annotation` lasts as long as the audio. It has whichever of `speech`, `words`, `syllables` and `phones` the corpus
-    gives, without their pauses and noises. `is_checked` marks a stretch that a person checked in a longer file.
+    gives, without their pauses and noises.
     """
 
     recording: Recording
     speaker: str
     annotation: Annotation | None = None
     transcript: Transcript | None = None
-    is_checked: bool = False
 
 
 @dataclass(frozen=True, slots=True)

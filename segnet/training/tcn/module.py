@@ -133,9 +133,9 @@ class TcnModule(DetectorModule):
     def no_speech(self) -> Targets:
         return no_speech_targets()
 
-    def usual_steps(self, steps_per_pass: float, least: int = 300) -> int:
+    def usual_steps(self, steps_per_pass: float) -> int:
         """Make 40 passes over the audio, within limits that keep a small corpus useful and a large one affordable."""
-        most = 2000 if self.start else 20_000
+        least, most = (140, 2000) if self.start else (300, 20_000)
         return self.steps or min(max(round(40 * steps_per_pass), least), most)
 
     def feature_settings(self) -> object:

@@ -14,7 +14,6 @@ from segnet.training.fit import fit
 from segnet.training.run import Run, Trained, check_positive
 from segnet.training.tcn.module import TcnModule
 
-CORRECTING_STEPS = 140  # the fewest steps on checked stretches, where a person waits between two rounds of corrections
 VALIDATIONS = 5
 
 
@@ -62,11 +61,7 @@ def train_tcn(
         seed=run.seed,
     )
     data.attach(module, run.device, run.frozen_dtype)
-    if module.start and all(each.is_checked for split in run.sources for each in split.train.utterances):
-        steps = module.usual_steps(data.steps_per_pass, CORRECTING_STEPS)
-    else:
-        steps = module.usual_steps(data.steps_per_pass)
-    module.steps = steps
+    module.steps = steps = module.usual_steps(data.steps_per_pass)
     epochs = math.ceil(steps / EPOCH_STEPS)
     data.epoch_steps = math.ceil(steps / epochs)
     # An encoder is slow, so it runs on the validation audio only once, at the end.
