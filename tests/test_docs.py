@@ -115,7 +115,7 @@ def test_the_page_on_your_own_tiers_runs(tmp_path, monkeypatch):
     for line in "".join(blocks("docs/events.md", "sh")).splitlines():
         _, *words = shlex.split(line)
         assert main(words + ["model.steps=60"] * (words[0] == "train")) == 0, line
-    assert "baker" in Path("vot.csv").read_text()
+    assert ",paper," in Path("vot.csv").read_text()
 
 
 def test_the_commands_for_users_of_other_tools_have_valid_keys():

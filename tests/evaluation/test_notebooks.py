@@ -69,6 +69,6 @@ def test_learned_band_edges_beat_fixed_ones(execute):
 
 
 def test_your_own_tier(execute, tmp_path):
-    text, _ = execute("5_your_own_tier", MODEL={"steps": 150})
+    text, _ = execute("5_your_own_tier", MODEL={"steps": 500})
     assert percentages(text)[0] > 40
     assert text.count("confidence") == 5 and (tmp_path / "out/own_tier/table.csv").exists()
