@@ -31,7 +31,10 @@ STAGES: Mapping[str, Stage] = {
     "open": Stage("open_aligner", "open_student", ["whisper"]),
     "vad_first": Stage("vad", None, ["open_student"]),
     "vad_second": Stage(
-        "vad", "vad_first", ["open_student"], ["seed=1", "model.steps=1500", "model.learning_rate=0.0015"]
+        "vad",
+        "vad_first",
+        ["open_student"],
+        ["seed=1", "model.steps=1500", "model.learning_rate=0.0015", "model.clip_hours=2.5"],
     ),
     "vad": Stage("vad", "vad_second", ["open_student"], ["seed=2", "model.steps=3000", "model.learning_rate=0.001"]),
     "timit_teacher": Stage("timit_teacher"),
