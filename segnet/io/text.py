@@ -9,6 +9,7 @@ from pathlib import Path
 from segnet.errors import SegnetError
 from segnet.io.files import PathLike, naming, read_bytes
 from segnet.io.limits import MAX_TEXT_BYTES, MAX_TEXT_LINES
+from segnet.text.markup import TERMINAL_COLOUR
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -41,7 +42,7 @@ def decode(content: bytes, encoding: str | None = None, *, compose: bool = True)
     text = _decode(content, encoding).replace("\ufeff", "").rstrip("\0\x1a")
     if "\0" in text:
         raise SegnetError("not a text file; check that it is the file you meant")
-    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    text = TERMINAL_COLOUR.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
     return unicodedata.normalize("NFC", text) if compose else text
 
 

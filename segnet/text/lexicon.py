@@ -9,6 +9,8 @@ from segnet.text.dictionary import Dictionary, EnglishDictionary
 from segnet.text.languages import ENGLISH, PINYIN, Language
 from segnet.text.pronouncer import Pronouncer
 
+_RARE_IN_ENGLISH = re.compile("zh|^x|qi|ao|uo|iu|ia|ui$|eng|^(?:wo|ni|ta|bu|shi|zai)$")
+"""Without one of these, "she made me a cake" would pass for pinyin."""
 _PINYIN_SAMPLE = 2000  # characters
 SHORT_LIST = 10_000
 """An ARPAbet dictionary with fewer words is added to the built-in English one, and a larger one replaces it."""
@@ -39,7 +41,8 @@ class Lexicon:
         is_foreign_script = language.script != "Latn" or language.cut is not None
         if is_foreign_script and 2 * sum(map(str.isascii, words)) > len(words) and language.code not in ("zh", "sr"):
             return f"the text is in Latin letters, not in those of language={language.code}; give spelling=letters"
-        if self.language is None and language == ENGLISH and len(words) > 3 and all(map(split_pinyin, words)):
+        may_be_pinyin = len(words) > 3 and all(map(split_pinyin, words)) and any(map(_RARE_IN_ENGLISH.search, words))
+        if self.language is None and language == ENGLISH and may_be_pinyin:
             return "the text looks like pinyin with no tones, and is read as English; give inventory=pinyin"
         return None
 

@@ -46,6 +46,7 @@ _TAG = re.compile(
                  | (?<!\w)\*[^\s*][^*]{0,80}(?<!\s)\*(?!\w) )""",
     re.VERBOSE,
 )
+TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _UNKNOWN_WORD = re.compile(r"\W(?:unk|unknown|oov|bracketed)\W", re.IGNORECASE)
 _UNCLEAR_SPEECH = re.compile(r"\W(?:inaudible|unintelligible)\W", re.IGNORECASE)
 _PAUSE_LENGTH = re.compile(r"\(\d*\.\d*\)")
@@ -75,7 +76,7 @@ def without_formatting(text: str, paired: Collection[str] = ()) -> str:
             return " "
         return "" if closing or name in _STYLES or name in paired or "=" in rest else element[0]
 
-    text = _ELEMENT.sub(shown, _NOT_SHOWN.sub("", text))
+    text = _ELEMENT.sub(shown, _NOT_SHOWN.sub("", TERMINAL_COLOUR.sub("", text)))
     text = _ENTITY.sub(lambda entity: html.unescape(entity[0]), _BOLD.sub(r"\2", text))
     return _INVISIBLE.sub("", _WORD_SPACE.sub(" ", text))
 

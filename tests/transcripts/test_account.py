@@ -12,6 +12,7 @@ import pytest
 import segnet
 from segnet import Annotation, Interval, SegnetError, SegnetWarning, Tier, io
 from segnet.io.dictionaries import read_entries
+from segnet.io.transcripts.lists import read_list
 from segnet.text.spelling import Profile
 from tests.talk import subtitles, talk
 
@@ -190,6 +191,12 @@ def test_a_mangled_file_is_read_or_gets_our_error(tmp_path):
             "9:30 to 10:15 we ate\n10:15 to 11:00 we sat",
             "nine thirty to ten fifteen we ate ten fifteen to eleven",
         ),
+        ("a.txt", "\x1b[32mso it is\x1b[0m", "so it is$"),
+        ("a.json", json.dumps([{"start": 1, "end": 2, "text": "\x1b[38;5;71mso\x1b[0m"}]), "so$"),
+        ("a.json", json.dumps([{"start": 1, "end": 2, "word": "at"}, {"start": 2, "end": 3, "word": 6}]), "at six$"),
+        ("a.csv", "start,end,text,\n1,2,so, it is\n3,4,not so,", "so it is not so$"),
+        ("a.csv", "start,end,Wortlaut\n1.5,2.5,so it is\n3.5,4.5,not so", "so it is not so$"),
+        ("a.ass", "[Script Info]\n[Events]\nFormat: Start, End, Text\n dialogue: 0:00:01.00,0:00:02.00,so", "so$"),
         ("a.txt", "1 20000 people came", "one twenty thousand people came"),
         ("a.txt", "1234567890123456789", "one two three four five"),
         ("a.cha", "@Begin\n*CHI:\t↫b-b↫boy no [x 3] .", "boy no no no"),
@@ -227,6 +234,32 @@ def test_speech_and_markup_are_told_apart(name, content, said, tmp_path):
         word.text for line in transcript.lines for token in line.tokens if token.readings for word in token.readings[0]
     ]
     assert re.match(said, " ".join(words))
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("a.tsv", "start\tend\tnotes\n1.5\t2.5\tcheck this\n3.5\t4.5\ttoo loud", "has no text column"),
+        ("a.txt", "".join(f"A\tAnn\t{n}.1\t{n}.9\t\n" for n in range(4)), "not read as a transcript"),
+        ("a.csv", "start,end,text,notes\n1,2,so, it is,loud", "the row of 'so' has more cells"),
+        ("a.ctm", "a 1 1.0 0.5 so 0.9 lex A and more\na 1 2.0 0.5 it", "line 1 does not have the fields of CTM"),
+    ],
+)
+def test_other_cells_are_not_taken_for_speech(name, content, cause, tmp_path):
+    with pytest.raises(SegnetError, match=cause):
+        io.TranscriptReader().read(write(tmp_path / name, content))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "a1|Narrator|Yes\na2|Narrator|we saw two of them on the hill",
+        "a1\xa0Yes\na2\xa0we saw two of them on the hill",
+        "a1,Yes\na2,we saw 2 of them on the hill,we saw two of them on the hill",
+    ],
+)
+def test_a_list_gives_each_recording_its_text_alone(content, tmp_path):
+    assert read_list(write(tmp_path / "list.csv", content)) == {"a1": "Yes", "a2": "we saw two of them on the hill"}
 
 
 def test_a_named_form_guesses_nothing(tmp_path):
@@ -333,4 +366,6 @@ def test_sounds_in_other_languages():
     with pytest.warns(SegnetWarning, match="Latin letters"):
         phones("salam chetori", language="fa")
     with pytest.warns(SegnetWarning, match="looks like pinyin"):
-        phones("ni hao wo shi xuesheng".replace("xuesheng", "xue sheng"))
+        phones("ni hao wo shi xue sheng")
+    with warnings.catch_warnings(action="error"):
+        phones("she made me a cake")

@@ -117,15 +117,14 @@ def _by_voice(cue: Cue) -> list[Cue]:
 
 
 def _substation(text: str, account: Account) -> list[Cue]:
-    events = text.partition("[Events]")[2]
+    events = "".join(re.findall(r"(?ms)^[ \t]*\[Events\](.*?)(?=^\[[\w +]+\]$|\Z)", text))
     header = re.search(r"^Format:(.*)", events, re.MULTILINE)
     columns = [name.strip().lower() for name in header[1].split(",")] if header else []
-    rows = [row.split(",", len(columns) - 1) for row in re.findall(r"^Dialogue:(.*)", events, re.MULTILINE)]
+    rows = [row.split(",", len(columns) - 1) for row in re.findall(r"(?mi)^[ \t]*Dialogue:(.*)", events)]
     if not {"start", "end", "text"} <= set(columns) or any(len(row) != len(columns) for row in rows):
         raise SegnetError("its [Events] do not match their Format line; save it again from a subtitle editor")
-    account.set_aside(
-        COMMENT, *(row.split(",", len(columns) - 1)[-1] for row in re.findall(r"(?m)^Comment:(.*)", events))
-    )
+    other_rows = re.findall(r"(?mi)^(?![ \t]*+(?:Dialogue|Format):).+", events)
+    account.set_aside(COMMENT, *(row.split(",", len(columns) - 1)[-1] for row in other_rows))
     cues = []
     for row in rows:
         event = dict(zip(columns, row, strict=True))

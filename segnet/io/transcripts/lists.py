@@ -1,6 +1,7 @@
 """One list of texts for a whole corpus, as LibriSpeech, LJ Speech, Common Voice, NeMo and Hugging Face have."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from pathlib import Path, PurePosixPath
 from typing import Any
@@ -15,7 +16,7 @@ from segnet.io.transcripts.account import Account
 SUFFIXES = (".txt", ".csv", ".tsv", ".jsonl", ".json", ".data", ".stm", ".ctm", "")
 
 _AUDIO_COLUMNS = "audio_filepath audio_file file_name path audio audio_path wav_filename wav filename file utt_id id"
-_NAMED_LINE = re.compile(r'(?:(?:"([^"]+)"|([^|\t]+)(?=[|\t])) *([|\t;,])|([^\s,;]+)([ ,;])) *(.*)')
+_NAMED_LINE = re.compile(r'(?:(?:"([^"]+)"|([^|\t]+)(?=[|\t])) *([|\t;,])|([^\s,;]+)([\s,;])) *(.*)')
 _FESTIVAL = re.compile(r'\(\s*(\S+)\s+"(.*)"\s*\)')
 
 
@@ -60,16 +61,34 @@ def _entries(text: str) -> Iterator[tuple[str, str]]:
                 rows = list(tables.rows_of(text.lstrip().split("\n", skipped)[skipped], delimiter))[1:]
                 yield from _named(_fields(header, row) for row in rows)
                 return
-    for _, line in numbered_lines(text):
-        if festival := _FESTIVAL.fullmatch(line):
-            yield festival[1], festival[2].replace('\\"', '"')
-        elif found := _NAMED_LINE.fullmatch(line):
-            name, delimiter, rest = found[1] or found[2] or found[4], found[3] or found[5], found[6]
-            is_quoted = delimiter != " " and rest.startswith('"')
-            has_cells = delimiter in "|\t" or is_quoted or (delimiter == ";" and "; " not in rest)
-            cells = next(tables.rows_of(rest, delimiter), [""]) if has_cells else [rest]
-            # LJ Speech has the text and then its form with numbers spelt out. Others also have a speaker.
-            yield name.strip(), max(reversed(cells), key=lambda cell: sum(map(str.isalpha, cell)) + cell.count(" "))
+    yield from _without_header(text)
+
+
+def _without_header(text: str) -> Iterator[tuple[str, str]]:
+    """Take the column with the most text. LJ Speech has the text again with numbers spelt out, and others a speaker."""
+    rows = [row for _, line in numbered_lines(text) if (row := _named_cells(line))]
+    sizes: Counter[tuple[int, int]] = Counter()
+    for _, cells in rows:
+        sizes.update({(len(cells), n): sum(map(str.isalpha, cell)) + cell.count(" ") for n, cell in enumerate(cells)})
+    for name, cells in rows:
+        filled = [(sizes[len(cells), place], place, cell) for place, cell in enumerate(cells) if cell]
+        yield name, max(filled)[-1] if filled else ""
+
+
+def _named_cells(line: str) -> tuple[str, list[str]] | None:
+    if festival := _FESTIVAL.fullmatch(line):
+        return festival[1], [festival[2].replace('\\"', '"')]
+    found = _NAMED_LINE.fullmatch(line)
+    if found is None:
+        return None
+    name, delimiter, rest = found[1] or found[2] or found[4], found[3] or found[5], found[6]
+    is_quoted = delimiter in ",;" and rest.startswith('"')
+    first, *others = rest.split(",")
+    is_said_twice = (
+        delimiter == "," and len(others) == 1 and " " in first and first.split(" ")[:2] == others[0].split(" ")[:2]
+    )
+    has_cells = delimiter in "|\t" or is_quoted or is_said_twice or (delimiter == ";" and "; " not in rest)
+    return name.strip(), next(tables.rows_of(rest, delimiter), [""]) if has_cells else [rest]
 
 
 def _fields(header: list[str], row: list[str]) -> dict[str, str]:

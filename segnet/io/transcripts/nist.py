@@ -26,7 +26,7 @@ def layout_of(text: str, suffix: str = "") -> str | None:
     if not lines:
         return None
     named = suffix.lower().lstrip(".")
-    if named in LAYOUTS and LAYOUTS[named].fullmatch(lines[0]):
+    if named in LAYOUTS and any(map(LAYOUTS[named].fullmatch, lines)):
         return named
     if not _USUAL_CHANNEL.match(lines[0]) or not re.search(r"\s\d+\.\d+\s", f"{lines[0]} {lines[-1]}"):
         return None
@@ -42,7 +42,7 @@ def recordings(text: str, layout: str, account: Account) -> dict[str, list[Cue]]
     for number, line in _lines(text):
         row = LAYOUTS[layout].fullmatch(line)
         if row is None:
-            raise SegnetError(f"line {number} lacks some of the fields of {layout.upper()}; correct it")
+            raise SegnetError(f"line {number} does not have the fields of {layout.upper()}; correct it")
         name, speaker, start, end, words = row.groups("")
         if words.upper() in ("<ALT_BEGIN>", "<ALT>", "<ALT_END>"):
             is_alternative = words.upper() == "<ALT>"

@@ -141,7 +141,7 @@ def _text(item: Item) -> str:
     if isinstance(item.get("segs"), list):  # YouTube
         return "".join(str(part.get("utf8", "")) for part in item["segs"] if isinstance(part, dict))
     text = _first(_best_guess(item), _TEXT)
-    return text if isinstance(text, str) else ""
+    return str(text) if type(text) in (str, int, float) else ""  # some tools write the word "42" as a number
 
 
 def _times(item: Item) -> tuple[Any, Any]:

@@ -27,6 +27,7 @@ _COLUMNS = {
     "tier": "tier tier_name",
     "file": "file filename file_name path audio audio_file recording",
 }
+_NOT_SPEECH = "note notes comment comments remark remarks translation gloss"
 _UNIT = re.compile(r"(?<!\s)\s*+[(\[].*| - .*|[ _]?(?:time|seconds|secs?|ms|msec)$|[ _]s$")
 _TITLE_LINES = 10
 _FRACTION = rf"(?:{CLOCK}|\d+[.,]\d+)"
@@ -49,17 +50,24 @@ def parse(text: str, tiers: Sequence[str], account: Account) -> list[Cue] | None
     layout = _layout(text)
     if layout is None:
         return _spans(text, account)
+    _check(layout)
     account.set_aside(HEADING, layout.title)
     return _cues(layout, tiers, account)
 
 
 class _Layout(NamedTuple):
-    """A table's `rows`, the place of each of the `columns` that are known, and how many columns it has."""
+    """A table's `rows`, the place of each of the `columns` that are known, and how many columns it has.
+
+    `may_be_split` says that a comma in the text would move the later cells. `text_heading` stands over a text column
+    that was guessed.
+    """
 
     title: str
     rows: list[list[str]]
     columns: dict[str, int]
     width: int
+    may_be_split: bool = False
+    text_heading: str = ""
 
 
 def _layout(text: str) -> _Layout | None:
@@ -70,7 +78,9 @@ def _layout(text: str) -> _Layout | None:
             columns = _header(names)
             if "text" in columns and "start" in columns:
                 body = "".join(text.lstrip().split("\n", skipped + 1)[skipped + 1 :])
-                return _Layout("\n".join(head[:skipped]), list(rows_of(body, delimiter)), columns, len(names))
+                rows, width = list(rows_of(body, delimiter)), max(n + 1 for n, name in enumerate(names) if name)
+                may_be_split = delimiter == "," and columns["text"] < width - 1
+                return _Layout("\n".join(head[:skipped]), rows, columns, width, may_be_split)
     for delimiter in DELIMITERS:
         if delimiter in text[:4096] and _guess_columns(list(rows_of(text[:4096], delimiter))[:20]):
             rows = [row for row in rows_of(text, delimiter) if row[0] != "\\"]  # Audacity's frequency ranges
@@ -79,8 +89,20 @@ def _layout(text: str) -> _Layout | None:
                 width = Counter(map(len, rows[first:])).most_common(1)[0][0]
                 if delimiter == "\t":  # text holds no tab, so what follows it is another column
                     width = max(map(len, rows))
-                return _Layout(" ".join(cell for row in rows[:first] for cell in row), rows[first:], guessed, width)
+                heading = "".join(rows[first - 1][guessed["text"] :][:1]) if first else ""
+                title = " ".join(cell for row in rows[:first] for cell in row)
+                return _Layout(title, rows[first:], guessed, width, text_heading=heading)
     return None
+
+
+def _check(layout: _Layout) -> None:
+    """Raise if other cells would be taken for the speech, or a part of the speech for other cells."""
+    if layout.text_heading.lower() in f"{_NOT_SPEECH} {_COLUMNS['speaker']} {_COLUMNS['file']}".split():
+        raise SegnetError(f"has no text column; if '{layout.text_heading}' holds the speech, name that column text")
+    too_long = next((row for row in layout.rows if any(row[layout.width :])), None)
+    if too_long and layout.may_be_split:
+        text = too_long[layout.columns["text"]][:30]
+        raise SegnetError(f"the row of '{text}' has more cells than the header; quote text that has a comma")
 
 
 def rows_of(text: str, delimiter: str) -> Iterator[list[str]]:
@@ -135,6 +157,9 @@ def _guess_columns(rows: list[list[str]]) -> dict[str, int] | None:
         if sum(a + 0.001 < b for a, b in zip(times[start], times[end], strict=True)) > 0.7 * len(whole):
             after = [place for place in worded if place > end] or worded
             text = max(after, key=lambda place: (sum(cell.count(" ") for cell in cells[place]), place))
+            has_empty_end = text < start and end < width - 1 and not any(map(any, cells[end + 1 :]))
+            if has_empty_end and 2 * len(set(cells[text])) <= len(rows):  # these are the speakers of no text
+                return None
             names = [place for place in worded if place != text and _are_names(cells[place])]
             columns = {"start": start, "end": end, "text": text}
             return columns | ({"tier": names[0], "speaker": names[-1]} if names else {})
