@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import torch
 from torch import Tensor
 
 from segnet.errors import SegnetError
@@ -14,12 +15,14 @@ class Wav2Vec2Method(TcnMethod):
 
     kind = "wav2vec2"
 
-    def __init__(self, *, encoder: str | FrozenEncoder | None, **keys: Any) -> None:
+    def __init__(self, *, encoder: str | FrozenEncoder | None, fast_encoder: bool = True, **keys: Any) -> None:
         super().__init__(**keys)
         trained_on = self.weights.config["encoder"]
         if not isinstance(encoder, FrozenEncoder):
             revision = None if encoder else trained_on.get("revision")
             encoder = FrozenEncoder(encoder or trained_on["name"], trained_on["layers"], revision)
+            if fast_encoder and encoder.gains_from_bfloat16():
+                encoder.to(torch.bfloat16)
         if encoder.size != self.weights.config["network"]["encoder_size"]:
             raise SegnetError(f"{self.weights.source}: trained over {trained_on['name']}; use that encoder, or retrain")
         self.encoder = encoder

@@ -44,6 +44,12 @@ class FrozenEncoder(nn.Module):
         weight = next(self.parameters())
         return _reload, (self.name, self.layers, self.revision, weight.device, weight.dtype)
 
+    def gains_from_bfloat16(self) -> bool:
+        """Say whether this is Whisper's encoder, which keeps its accuracy so, and the machine is a CPU that has it."""
+        capabilities = getattr(torch.cpu, "get_capabilities", dict)()  # an older torch cannot tell
+        has_instructions = any(capabilities.get(name) for name in ("avx512_bf16", "amx_bf16"))
+        return isinstance(self.hidden, WhisperLayers) and has_instructions and not torch.accelerator.is_available()
+
     def train(self, mode: bool = True) -> "FrozenEncoder":
         """Stay in evaluation mode, whatever the module around it does."""
         return super().train(False)
@@ -60,6 +66,9 @@ class FrozenEncoder(nn.Module):
         windows = torch.stack([padded[:, first : first + width] for first, _ in spans], dim=1).flatten(0, 1)
         sizes = torch.stack([lengths.clamp(first, end) - first for first, end in spans], dim=1).flatten()
         count = max((CPU_SAMPLES if waveforms.is_cpu else GPU_SAMPLES) // width, 1)
+        is_coarse = next(self.parameters()).dtype == torch.bfloat16
+        if is_coarse and waveforms.is_cpu and torch.is_inference_mode_enabled():
+            count = 1  # or the padding would change the rounding, and an item's result would depend on its batch
         encoded = torch.cat(
             [self._encode(*batch) for batch in zip(windows.split(count), sizes.split(count), strict=True)]
         )

@@ -34,7 +34,8 @@ def split_ipa(text: str) -> Guess:
     for symbol in unicodedata.normalize("NFD", text):
         last = phones[-1] if phones else ""
         is_letter = symbol.isalpha() and symbol in _IPA
-        if last and (last.endswith(tuple(_TIES)) or not is_letter) and not symbol.isdigit() and last + symbol in _IPA:
+        may_go_on = 0 < len(last) < _LONGEST_PHONE and (last.endswith(tuple(_TIES)) or not is_letter)
+        if may_go_on and not symbol.isdigit() and last + symbol in _IPA:
             phones[-1] += symbol
         elif is_letter:
             phones.append(symbol)
@@ -80,6 +81,7 @@ _GREEK = grapheme_table("β=β γ=ɣ δ=ð ε=ɛ θ=θ λ=ɬ φ=ɸ χ=χ α=ɑ")
 _OTHER_VALUES = ({"c": "ts"}, {"j": "dʒ"}, {"c": "k"}, {"c": "tʃ", "j": "dʒ"})
 _MARKS = {":": "ː", "\u0304": "ː", "\u0328": "\u0303"}
 _ACCENTS = "\u0300\u0301\u0302\u0306\u0307\u0308\u030b\u030c\u030f\u0323\u0327\u0331ˈˌ\u200c\u200d"
+_LONGEST_PHONE = 16  # letters and marks
 _TIES = "\u0361\u035c"
 _SOUNDING = ("Ll", "Lu", "Lo", "Mn", "Mc", "Nd", "Nl", "No", "Sc", "Sm", "So")  # Unicode categories
 _APOSTROPHES = ("'", "ʼ")

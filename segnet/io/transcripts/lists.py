@@ -83,10 +83,8 @@ def _named_cells(line: str) -> tuple[str, list[str]] | None:
         return None
     name, delimiter, rest = found[1] or found[2] or found[4], found[3] or found[5], found[6]
     is_quoted = delimiter in ",;" and rest.startswith('"')
-    first, *others = rest.split(",")
-    is_said_twice = (
-        delimiter == "," and len(others) == 1 and " " in first and first.split(" ")[:2] == others[0].split(" ")[:2]
-    )
+    first, *others = rest.split(",") if delimiter == "," else [""]
+    is_said_twice = " " in first and [first.split(" ")[:2]] == [other.split(" ")[:2] for other in others]
     has_cells = delimiter in "|\t" or is_quoted or is_said_twice or (delimiter == ";" and "; " not in rest)
     return name.strip(), next(tables.rows_of(rest, delimiter), [""]) if has_cells else [rest]
 
