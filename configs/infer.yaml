@@ -36,7 +36,7 @@ graphemes: false  # add a tier of the phones in the text's own spelling; it need
 alignments: null  # a folder of timed phone labels to refine, matched likewise
 labels: null  # your label files, which come back with the new tiers; weights may search within one of their tiers
 tier: null  # the only tier to write, or several in order, as [words,phones]; with alignments=, that of their phones
-inventory: auto  # the phone set: auto, timit, arpabet, ipa, pinyin, russian or a file
+inventory: auto  # the phone set: auto, timit, arpabet, ipa, xsampa, pinyin, russian or a file
 encoding: null  # of text files in a legacy code page, such as cp1251
 
 channel: null  # the one channel to use, in place of their mix; each labels them all; mix never looks for speakers
@@ -47,7 +47,7 @@ workers: null  # how many cores to use; all by default
 # Do only part `shard`, counted from 0, of `shards` parts of the input.
 shard: 0
 shards: 1
-# float32; or, on a GPU, float16 or bfloat16.
+# float32; or float16 or bfloat16, which are faster on a GPU.
 precision: float32
 # The most audio in a batch, padding included. By default it suits the device.
 batch_seconds: null

@@ -15,7 +15,8 @@ PAGE = Path(__file__).parents[1] / "docs/api.md"
 OPENING = """# API reference
 
 This page lists every public name. [The Python page](python.md) shows how they are used together. It is made from the
-docstrings by `python -m scripts.api_page`, so change a docstring and run that command to change it."""
+docstrings by `python -m scripts.api_page`, so change a docstring and run that command to change it.
+The keys of a command are explained by `segnet COMMAND --help`, and in Python by `help(segnet.infer)`."""
 WIDTH = 116
 
 
@@ -42,8 +43,10 @@ def _entry(package: Any, name: str, value: Any) -> Iterator[str]:
         yield from (_prose(value), ", ".join(f"`{member.name}`" for member in value))
     else:
         is_plain_error = inspect.isclass(value) and issubclass(value, Exception) and "__init__" not in vars(value)
-        yield "" if is_plain_error else f"```python\n{_call(name, value)}\n```"
-        yield _prose(value)
+        call = "" if is_plain_error else _call(name, value).replace("(*args, **kwargs)", "()")
+        yield call and f"```python\n{call}\n```"
+        is_command = hasattr(value, "__wrapped__")
+        yield _prose(value).partition("\n\n- `")[0] if is_command else _prose(value)
         yield "\n".join(_members(value)) if inspect.isclass(value) else ""
 
 

@@ -1,5 +1,6 @@
 """Write the table of languages at the end of docs/languages.md. It needs the `g2p` extra."""
 
+from collections import defaultdict
 from pathlib import Path
 
 from babel import Locale
@@ -10,7 +11,7 @@ from segnet.text.languages import UNSPACED, epitran_languages, source_names
 from segnet.text.readings.numbers import has_numbers
 
 PAGE = Path(__file__).parents[1] / "docs/languages.md"
-HEADER = "| Code | Language | Sources, the first choice first | Numbers in words |\n|---|---|---|---|\n"
+HEADER = "| Sources, the first choice first | Languages |\n|---|---|\n"
 _SOURCES = {"epitran": "Epitran", "espeak": "eSpeak NG", "letters": "table of letters"}
 # The CLDR has no English name for these.
 _NAMES = {
@@ -21,17 +22,17 @@ _NAMES = {
 
 
 def table() -> str:
-    """Return a row for each language that has rules."""
+    """Return the languages that have rules, in a row for each order of sources."""
     sources = {
         code: [_SOURCES[name] for name in source_names(code)]
         for code in {*epitran_languages(), *espeak.LANGUAGES, *ALPHABETS}
     }
     sources |= {code: [language.source] for code, language in UNSPACED.items()} | {"en": ["CMU Pronouncing Dictionary"]}
     names = dict(Locale("en").languages) | _NAMES
-    rows = (
-        f"| `{code}` | {names.get(code, '')} | {', '.join(sources[code])} | {'yes' if has_numbers(code) else 'no'} |\n"
-        for code in sorted(sources)
-    )
+    groups = defaultdict(list)
+    for code in sorted(sources, key=lambda code: names.get(code, code)):
+        groups[", ".join(sources[code])].append(f"{names.get(code, '')} `{code}`{'' if has_numbers(code) else '†'}")
+    rows = (f"| {order} | {', '.join(groups[order])} |\n" for order in sorted(groups, key=str.casefold))
     return HEADER + "".join(rows)
 
 

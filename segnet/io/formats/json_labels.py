@@ -12,7 +12,7 @@ from segnet.errors import SegnetError
 from segnet.io.formats.common import Context, build_annotation, build_tier, parse_number
 
 _VERSION = 1
-_INTERVAL_KEYS = ("start", "end", "label", "confidence", "edge_confidence")
+_INTERVAL_KEYS = ("start", "end", "label", "confidence", "edge_confidence", "margins")
 _POINT_KEYS = ("time", "label")
 
 
@@ -52,14 +52,18 @@ def _tier(tier: dict[str, Any]) -> Tier | PointTier:
 
 
 def _interval(item: dict[str, Any]) -> Interval:
-    edges = item.get("edge_confidence")
     return Interval(
         _number(item["start"]),
         _number(item["end"]),
         _text(item["label"]),
         _optional_number(item.get("confidence")),
-        (_number(edges[0]), _number(edges[1])) if edges else None,
+        _optional_pair(item.get("edge_confidence")),
+        margins=_optional_pair(item.get("margins")),
     )
+
+
+def _optional_pair(values: Sequence[object] | None) -> tuple[float, float] | None:
+    return (_number(values[0]), _number(values[1])) if values else None
 
 
 def _number(value: object) -> float:
