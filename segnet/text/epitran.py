@@ -17,12 +17,15 @@ from segnet.text.spelling import Guess, split_ipa
 # and Khmer's, which lacks most of the vowel signs.
 _NOT_OFFERED = ("cjy", "cmn", "gan", "generic", "hak", "hsn", "jpn", "ltc", "pii", "uew", "wuu", "yue", "khm")
 # Letters that a table lacks, written with ones that it has.
-_RESPELT: dict[str, Mapping[int, str | int | None]] = {
-    "tgk": str.maketrans({"я": "йа", "ю": "йу", "э": "е"}),
-    "kaz": str.maketrans("", "", "ьъ"),
-    "hin": str.maketrans("ॉऑ", "ोओ"),
-    "mar": str.maketrans("ॉऑ", "ोओ"),
-    "mya": str.maketrans("ါ", "ာ", "း"),
+_RESPELT: dict[str, Mapping[str, str]] = {
+    "tgk": {"я": "йа", "ю": "йу", "э": "е"},
+    "kaz": {"ь": "", "ъ": ""},
+    "kbd": {"щӏ": "щʼ"},
+    "ava": {"цӏ": "цʼ"},
+    "hin": {"ॉ": "ो", "ऑ": "ओ"},
+    "mar": {"ॉ": "ो", "ऑ": "ओ"},
+    "ori": {"ଃ": ""},
+    "mya": {"ါ": "ာ", "း": ""},
 }
 
 
@@ -37,7 +40,8 @@ class Epitran:
         table = max(self.tables, key=lambda table: sum(letter in _letters(table) for letter in letters))
         if word.isascii() and "Latn" not in table:  # Epitran would pass Latin letters on as if they were IPA
             return Guess((), word)
-        word = word.translate(_RESPELT.get(table[:3], {}))
+        for lacking, respelt in _RESPELT.get(table[:3], {}).items():
+            word = word.replace(lacking, respelt)
         return split_ipa(_rules(table).transliterate(word.replace("\u200c", "").replace("\u200d", "")))
 
 

@@ -22,18 +22,19 @@ from segnet.text.alphabets import ALPHABETS
 from segnet.text.english_spelling import without_accents
 from segnet.text.spelling import Guess, Letters, split_label
 
-# The languages of eSpeak NG 1.51 and 1.52, without those that segnet reads in another way.
+# The languages of eSpeak NG 1.51 and 1.52, without those that segnet reads in another way, and without Konkani,
+# K'iche' and Shan, whose ordinary words it spells out by the names of their letters.
 LANGUAGES = frozenset(
     """
     af am an ar as az ba be bg bn bpy bs ca cs cv cy da de el eo es et eu fa fi fr ga gd gn grc gu haw he hi hr ht hu hy
-    hyw ia id io is it jbo ka kk kl kn ko kok ku ky la lb lfn lt ltg lv mi mk ml mr ms mt my nb nci ne nl nog om or pa
-    pap pl pt qu quc ro ru sd shn si sk sl smj sq sr sv sw ta te tk tn tr tt ug uk ur uz vi
+    hyw ia id io is it jbo ka kk kl kn ko ku ky la lb lfn lt ltg lv mi mk ml mr ms mt my nb nci ne nl nog om or pa
+    pap pl pt qu ro ru sd si sk sl smj sq sr sv sw ta te tk tn tr tt ug uk ur uz vi
     """.split()  # noqa: SIM905
 )
 _NO_SOUND, _DO_NOT_EXIT, _UTF8, _IPA_WITH_SEPARATOR = 2, 0x8000, 1, 2 | ord("_") << 8
 _LONGEST_PATH = 130  # bytes; its buffers have 160, and it adds the names of its files
 _LOCK = threading.Lock()  # the library has one current voice
-_TONAL = ("vi", "shn", "my")  # their third tone comes out as ɜ
+_TONAL = ("vi", "my")  # their third tone comes out as ɜ
 # Some voices give eSpeak's own ASCII names for a few phones.
 _ASCII_NAMES = {'u"': "ʉ", "r.": "ɽ", "oe": "ø", "tS": "tʃ", "dZ": "dʒ", "sx": "ɧ", ":": "ː", "[": "\u032a"}
 _ASCII_NAMES |= dict(zip("SZNXAEIOUYTD@?", "ʃʒŋχɑɛɪɔʊøθðəʔ", strict=True))

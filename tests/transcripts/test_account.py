@@ -361,8 +361,10 @@ def test_sounds_in_other_languages():
     pytest.importorskip("epitran")
     assert phones("三百、八千、一本", language="ja") == "s a ɴ | b j a k ɯ | h a sː e ɴ | i pː o ɴ"
     assert phones("як", language="tg").startswith("j ")
-    with pytest.raises(SegnetError, match="no spelling rules"):
-        phones("ភាសា", language="km")
+    assert phones("щӀы", language="kbd") == "ɕʼ ə" and phones("мацӀ", language="av").endswith("sʼ")
+    for language, word in (("km", "ភាសា"), ("shn", "ၵႂၢမ်းတႆး"), ("kok", "अल्टाय")):
+        with pytest.raises(SegnetError, match="no spelling rules"):
+            phones(word, language=language)
     with pytest.warns(SegnetWarning, match="Latin letters"):
         phones("salam chetori", language="fa")
     with pytest.warns(SegnetWarning, match="looks like pinyin"):
