@@ -27,8 +27,10 @@ STAGES: Mapping[str, Stage] = {
     "open_from_aligners": Stage("open_from_aligners"),
     "open_teacher": Stage("open_teacher", "open_from_aligners"),
     "open_student": Stage("open_student", "open_from_aligners", ["open_teacher"]),
-    "whisper": Stage("whisper", "open_student", ["open_teacher"]),
-    "open": Stage("open_aligner", "open_student", ["whisper"]),
+    "whisper_student": Stage("whisper", "open_student", ["open_teacher"]),
+    "whisper": Stage("whisper_aligner", "whisper_student", ["whisper_student"]),
+    "open_from_whisper": Stage("open_from_whisper", "open_student", ["whisper_student"]),
+    "open": Stage("open_aligner", "open_from_whisper", ["whisper"]),
     "vad_first": Stage("vad", None, ["open_student"]),
     "vad_second": Stage(
         "vad",

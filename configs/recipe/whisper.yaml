@@ -1,5 +1,5 @@
 # @package _global_
-# The whisper weights: open_student, trained further on the same data with Whisper's encoder beside it.
+# The whisper weights without the aligner's layers: open_student, trained further with Whisper's encoder beside it.
 # scripts/rebuild_weights.py runs the stages in order.
 defaults:
   - open_student

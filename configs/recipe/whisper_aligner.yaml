@@ -8,6 +8,6 @@ defaults:
 weights: whisper
 model:
   encoder: {name: openai/whisper-base, layers: [2, 4, 6]}
-  aligner: {channels: 160, dilations: [1, 2, 1], dropout: 0.15, strength: 1.0}
+  aligner: {channels: 160, dilations: [1, 2, 1], dropout: 0.15, strength: 0.75}
   steps: 2400
   pool: 800

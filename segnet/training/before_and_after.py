@@ -28,9 +28,10 @@ def compare(start: str, trained: Weights, splits: Sequence[Split], device: torch
     before, after = (_figures(weights, trained, splits, device) for weights in (load_weights(start), trained))
     if not before or before.keys() != after.keys():
         return {}
-    rows = "".join(f"\n  {name:<34}{100 * before[name]:7.1f}{100 * after[name]:7.1f}" for name in before)
     held = count(sum(len(split.scored) for split in splits), "held-out part")
-    log.info(f"{f'on {held}, in %':<36} before  after{rows}".strip())
+    log.info(f"{f'on {held}, in %':<36} before  after")
+    for name in before:
+        log.info(f"  {name:<34}{100 * before[name]:7.1f}{100 * after[name]:7.1f}")
     is_better = sum(after.values()) > sum(before.values())
     if not is_better:
         warn(f"the new weights are no better than {start} on the held-out speech; keep {start}, or check more speech")

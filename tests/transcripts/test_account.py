@@ -13,7 +13,7 @@ import segnet
 from segnet import Annotation, Interval, SegnetError, SegnetWarning, Tier, io
 from segnet.io.dictionaries import read_entries
 from segnet.io.transcripts.lists import read_list
-from segnet.text.spelling import Profile
+from segnet.text.spelling import Profile, split_ipa
 from tests.talk import subtitles, talk
 
 WORD = re.compile(r"zu[a-z]{4}")
@@ -314,6 +314,12 @@ def test_the_audio_tells_a_label_from_a_word_and_the_run_says_what_was_set_aside
 def test_dictionaries_as_people_have_them(content, phones, tmp_path):
     entries, _ = read_entries(write(tmp_path / "a.dict", content))
     assert entries["cat"] == phones and len(entries) == content.count("\n") + 1 - 2 * ("AP" in content)
+
+
+def test_a_run_of_marks_does_not_grow_one_phone_without_end():
+    """Each mark is tried on the phone so far, so an unbounded phone would take quadratic time."""
+    [[first, second]] = split_ipa("a" + "'" * 3000 + "t").pronunciations
+    assert len(first) <= 16 and second == "t"
 
 
 def phones(text, **keys):

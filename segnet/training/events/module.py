@@ -225,8 +225,9 @@ class EventsModule(lightning.LightningModule):
             self._validate()
         for name, rows in self.validated.get("rows", {}).items():
             threshold = 1 / (1 + math.exp(-self.validated["decoding"]["thresholds"][name]))
-            lines = "".join(f"\n  {title}: {value}" for title, value in rows)
-            log.info(f"'{name}' on the held-out part, with 95% intervals, at a threshold of {threshold:.2f}:{lines}")
+            log.info(f"'{name}' on the held-out part, with 95% intervals, at a threshold of {threshold:.2f}:")
+            for title, value in rows:
+                log.info(f"  {title}: {value}")
         return Trained(self.weights(), self._score(), self.validated.get("scores", {}), is_scored=bool(self.held))
 
     def save(self, path: PathLike, *, licence: str | None = None) -> Path:
