@@ -29,8 +29,7 @@ STAGES: Mapping[str, Stage] = {
     "open_student": Stage("open_student", "open_from_aligners", ["open_teacher"]),
     "whisper_student": Stage("whisper", "open_student", ["open_teacher"]),
     "whisper": Stage("whisper_aligner", "whisper_student", ["whisper_student"]),
-    "open_from_whisper": Stage("open_from_whisper", "open_student", ["whisper_student"]),
-    "open": Stage("open_aligner", "open_from_whisper", ["whisper"]),
+    "open": Stage("open_aligner", "open_student", ["whisper_student"]),
     "vad_first": Stage("vad", None, ["open_student"]),
     "vad_second": Stage(
         "vad",

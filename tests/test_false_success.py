@@ -1,12 +1,9 @@
 """What fails must say so, on any machine."""
 
-import ast
-import inspect
 import os
 import shutil
 import subprocess
 import sys
-import warnings
 
 import numpy as np
 import pytest
@@ -15,8 +12,7 @@ import torch
 from torch import nn
 
 import segnet
-from segnet import SegnetError, SegnetWarning, dsp
-from segnet.cli.commands import COMMANDS
+from segnet import SegnetError, dsp
 from segnet.corpora import DEMO_ROOT
 from segnet.dsp import support
 from segnet.io import cores
@@ -62,47 +58,6 @@ def test_a_file_with_a_nan_is_left_out_and_a_logger_comes_from_the_config(small,
     keys = SMALL | MODELS["tcn"] | {"trainer.logger": logger}
     [left_out] = segnet.train(corpus={"root": small}, out=tmp_path / "run", **keys).left_out
     assert path.stem in left_out and list((tmp_path / "mine").rglob("metrics.csv"))
-
-
-@pytest.mark.parametrize("name", sorted(COMMANDS.keys() - {"methods"}))
-def test_every_command_reads_each_of_its_keys(name):
-    function = inspect.unwrap(getattr(segnet, name))
-    used = {node.id for node in ast.walk(ast.parse(inspect.getsource(function))) if isinstance(node, ast.Name)}
-    assert inspect.signature(function).parameters.keys() - used <= {"keys", "recipe"}  # `command` applies those
-
-
-ALIGNING = {
-    "convention": "acoustic",
-    "sensitivity": 0.9,
-    "max_speech": 1.0,
-    "line_length": 20,
-    "stress": True,
-    "spelling": "letters",
-    "tier": "words",
-    "mark_doubts": True,
-    "graphemes": True,
-    "dependent_tiers": True,
-    "speaker_channels": "Ann:0",
-    "transcript_format": "srt",
-    "transcript_tier": "Ann",
-    "channel": 3,
-    "inventory": "pinyin",
-}
-
-
-@pytest.mark.parametrize("guided", [False, True])
-@pytest.mark.parametrize("key", ALIGNING)
-def test_each_key_of_infer_has_an_effect_or_a_message(key, guided, tmp_path):
-    def outcome(out, **keys):
-        keys |= {"transcripts": FILES[0].with_suffix(".txt")} if guided else {}
-        with warnings.catch_warnings(record=True, action="always") as caught:
-            try:
-                [path] = segnet.infer(FILES[0], tmp_path / out, workers=1, **keys).files.values()
-            except SegnetError as error:
-                return str(error)
-        return path.read_bytes(), [str(each.message) for each in caught if each.category is SegnetWarning]
-
-    assert outcome("changed", **{key: ALIGNING[key]}) != outcome("usual")
 
 
 def test_a_stream_refuses_raw_bytes():

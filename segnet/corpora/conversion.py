@@ -15,8 +15,10 @@ from segnet.io.pairing import label_files
 from segnet.io.recording import audio_beside
 from segnet.io.tiers import matching_tiers
 from segnet.io.written import load_written, with_confidences
-from segnet.keys import command
+from segnet.keys import command, no_effect
 from segnet.reporting import Failures, Progress, count, log, stage
+
+_NEVER_IN_SAMPLES = {".textgrid", ".json", ".csv", ".tsv", ".eaf", ".rttm", ".ctm"}
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,10 @@ def convert(
     files = _find(source, out, suffix)
     if is_one_file and len(files) > 1:
         raise SegnetError(f"{source}: holds {len(files)} recordings; give a folder as out=")
+
+    suffixes = {ending.lower(), *(path.suffix.lower() for paths in files.values() for path in paths)}
+    if suffixes <= _NEVER_IN_SAMPLES:
+        no_effect("on these formats, whose times are not in samples", sample_rate=sample_rate)
 
     failures, outputs, written = Failures(), io.Outputs(overwrite), []
     with stage(progress, "Converting", len(files)) as advance:

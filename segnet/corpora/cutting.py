@@ -33,7 +33,7 @@ from segnet.io.cores import core_count
 from segnet.io.files import PathLike, is_inside, naming, warn
 from segnet.io.tiers import matching_tiers
 from segnet.io.transcripts.reader import name_list
-from segnet.keys import command, seconds, whole_number
+from segnet.keys import command, no_effect, seconds, whole_number
 from segnet.phonetics import spoken
 from segnet.phonetics.derived_tiers import speech_of
 from segnet.reporting import Failures, Progress, count, log
@@ -45,6 +45,8 @@ MANIFEST, LEFT_OUT = "manifest.csv", "left_out.csv"
 SENTENCES = "sentences"
 USUAL_LONGEST: Seconds = 15.0
 USUAL_PADDING: Seconds = 0.1
+USUAL_PAUSE: Seconds = 0.2
+USUAL_HOP = 256
 _NAME_LETTERS = 24
 
 
@@ -87,11 +89,11 @@ def cut(
     min_duration: Seconds = 0.0,
     max_duration: Seconds | None = None,
     manifest: str | Sequence[str] | None = None,
-    hop_length: int = 256,
+    hop_length: int = USUAL_HOP,
     max_speech: Seconds | None = None,
     format: str = "wav",
     overwrite: bool = False,
-    min_pause: Seconds = 0.2,
+    min_pause: Seconds = USUAL_PAUSE,
     encoding: str | None = None,
     weights: PathLike | None = None,
     convention: str | None = None,
@@ -124,6 +126,8 @@ def cut(
         method, device, weights=weights, convention=convention, sensitivity=sensitivity, max_speech=max_speech
     )
     labelled = Labelled.find(source, recordings, labels, labeller, encoding, failures)
+    if min_pause != USUAL_PAUSE and (labelled.folder is None or kind != "speech"):
+        no_effect("unless speech is made from label files; a method has method.min_pause=", min_pause=min_pause)
     is_for_sentences = bool(manifests) or max_duration is not None
     writer = _Writer(folder, format, outputs, failures, workers)
     if kind == SENTENCES and (is_for_sentences or not _has_tier(labelled, SENTENCES)):
@@ -133,6 +137,8 @@ def cut(
         return failures.finish(_cut_sentences(labelled, limits, manifests, hop_length, writer, progress))
     if is_for_sentences:
         raise SegnetError("max_duration= and manifest= are for tier=sentences")
+    if hop_length != USUAL_HOP:
+        no_effect("without tier=sentences", hop_length=hop_length)
     if labelled.folder is None and kind not in labeller.segmenter.method.tiers:
         found = ", ".join(labeller.segmenter.method.tiers)
         raise SegnetError(f"{labeller.choice} finds no {tier}; choose tier= among {found}")

@@ -25,7 +25,7 @@ from segnet.evaluation.uem import ScoredParts
 from segnet.io.files import PathLike
 from segnet.io.formats.uem import read_uem
 from segnet.io.transcripts.reader import name_list
-from segnet.keys import Choice, command, seconds
+from segnet.keys import Choice, command, no_effect, seconds
 from segnet.keys.commands import method_for_weights
 from segnet.keys.files import group_config
 from segnet.reporting import Failures, Progress, log
@@ -156,6 +156,7 @@ def evaluate(
 def _methods(method: "AnyMethod", weights: list[PathLike], device: str, **settings: Any) -> dict[str, MethodKeys]:
     """Name the method to run, or with several weights each of them."""
     if method is None:
+        no_effect("with no method= or weights=", **settings)
         return {}
     if len(weights) < 2:
         labeller = MethodKeys(method, device, weights=weights[0] if weights else None, **settings)

@@ -16,7 +16,7 @@ from segnet.evaluation.references import phone_inventory
 from segnet.io.files import PathLike, walk
 from segnet.io.labels import holds_labels
 from segnet.io.recording import is_audio
-from segnet.keys import command, seconds
+from segnet.keys import command, no_effect, seconds
 from segnet.phonetics import Inventory, Manner, spoken
 from segnet.phonetics.derived_tiers import speech_of, with_syllables
 from segnet.reporting import Failures, Progress, count, log
@@ -79,6 +79,8 @@ def stats(
     else:
         recordings = list_recordings(source, encoding, failures)
         labelled = Labelled.find(source, recordings, labels, labeller, encoding, failures)
+        if labelled.folder is None:
+            no_effect("with no label files", tier=tier)
         for recording, found in labelled.each(lambda folder, key: folder.read_speakers(key, tier), failures, progress):
             with failures.catch(recording.path):
                 speakers = {"": found} if isinstance(found, Annotation) else found

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any, ParamSpec, TypeAlias, TypeVar
 
 from segnet.errors import SegnetError, suggest
+from segnet.io.files import warn
 from segnet.keys.files import SUFFIXES, command_config, config_names, group_config, key_meanings, merged, resolved
 
 Keys = ParamSpec("Keys")
@@ -127,6 +128,13 @@ def seconds(**values: Any) -> None:
     for key, value in values.items():
         if value is None or not value >= 0:
             raise SegnetError(f"{key}={value}: give seconds, 0 or more")
+
+
+def no_effect(when: str, **values: Any) -> None:
+    """Warn of each of these keys that is not None. They were always accepted, so they are not refused."""
+    for key, value in values.items():
+        if value is not None:
+            warn(f"{key}= has no effect {when}")
 
 
 def check_value(key: str, value: Any, default: Any) -> None:

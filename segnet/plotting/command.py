@@ -11,7 +11,7 @@ from segnet.corpora.label_folder import LabelFolder
 from segnet.corpora.labelled import MethodKeys, list_recordings
 from segnet.errors import SegnetError
 from segnet.io.files import PathLike, warn
-from segnet.keys import command
+from segnet.keys import command, no_effect
 from segnet.plotting import recording as one
 from segnet.reporting import Failures, Progress, log, stage
 
@@ -60,6 +60,10 @@ def plot(
         raise SegnetError("labels= and transcripts= both say which tiers to draw; give one of them")
     if not transcripts and (transcript_tier or dictionary or language or spelling):
         raise SegnetError("transcript_tier=, dictionary=, language= and spelling= are for aligning; give transcripts=")
+    if transcripts:
+        no_effect("on the alignment of transcripts=", convention=convention, sensitivity=sensitivity)
+    elif inventory != "auto":
+        no_effect("with no transcripts=", inventory=inventory)
     outputs, failures, written = io.Outputs(overwrite), Failures(), {}
     recordings = list_recordings(input, encoding, failures)
     paths = _picture_paths(Path(out), list(recordings))

@@ -41,7 +41,7 @@ class Lexicon:
         is_foreign_script = language.script != "Latn" or language.cut is not None
         if is_foreign_script and 2 * sum(map(str.isascii, words)) > len(words) and language.code not in ("zh", "sr"):
             return f"the text is in Latin letters, not in those of language={language.code}; give spelling=letters"
-        may_be_pinyin = len(words) > 3 and all(map(split_pinyin, words)) and any(map(_RARE_IN_ENGLISH.search, words))
+        may_be_pinyin = len(words) > 3 and any(map(_RARE_IN_ENGLISH.search, words)) and all(map(split_pinyin, words))
         if self.language is None and language == ENGLISH and may_be_pinyin:
             return "the text looks like pinyin with no tones, and is read as English; give inventory=pinyin"
         return None
@@ -52,7 +52,8 @@ class Lexicon:
         if self.inventory == INVENTORIES["pinyin"]:
             return PINYIN
         words = re.findall(r"[^\W_]+", text[:_PINYIN_SAMPLE])
-        is_pinyin = all(map(split_pinyin, words[:-1])) and 2 * sum(map(has_tone, words)) > len(words)
+        marked = (word for word in words if not (word.isascii() and word.isalpha()))
+        is_pinyin = 2 * sum(map(has_tone, marked)) > len(words) and all(map(split_pinyin, words[:-1]))
         return PINYIN if is_pinyin and (len(words) > 1 or text.isascii()) else ENGLISH
 
 

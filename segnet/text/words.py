@@ -56,6 +56,9 @@ class Splitter:
 
     def __call__(self, chunk: str) -> Iterator[str]:
         """Split at punctuation, unless the dictionary has the whole and lacks a part."""
+        if chunk.isalpha() and self._knows(chunk):
+            yield chunk
+            return
         whole = self.trim(chunk)
         pieces = self._pieces(chunk)
         if re.fullmatch(r"(?:[^\W\d]\.)+[^\W\d]", whole) and self._knows(f"{whole}."):

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from segnet.errors import SegnetError, suggest
 from segnet.inference.labelling.options import Layout, Reading
 from segnet.inference.labelling.plans import ChannelChoice
-from segnet.io.files import warn
 from segnet.io.formats import subtitles
+from segnet.keys import no_effect
 from segnet.methods.base import Method
 
 
@@ -42,11 +42,9 @@ def check_keys(
     if not is_aligned and layout.format in subtitles.FORMATS and not tiers:
         raise SegnetError(f"format={layout.format} needs text; give transcripts=")
 
-    # These keys were always accepted, so they are not refused.
-    for key, value in searching.items():
-        if is_aligned and value is not None:
-            warn(f"{key}= has no effect with {source}=; it is for labelling with no transcript")
-    if not is_aligned and reading.inventory != "auto":
-        warn("inventory= has no effect with no transcripts= or alignments=")
+    if is_aligned:
+        no_effect(f"with {source}=; it is for labelling with no transcript", **searching)
+    elif reading.inventory != "auto":
+        no_effect("with no transcripts= or alignments=", inventory=reading.inventory)
     if "line_length" in layout.changed() and layout.format not in subtitles.FORMATS:
-        warn(f"line_length= has no effect with format={layout.format}; it is for srt and vtt")
+        no_effect(f"with format={layout.format}; it is for srt and vtt", line_length=layout.line_length)

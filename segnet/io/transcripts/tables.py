@@ -74,6 +74,8 @@ def _layout(text: str) -> _Layout | None:
     head = text[:8192].lstrip().split("\n")[:_TITLE_LINES]
     for delimiter in DELIMITERS:
         for skipped, line in enumerate(head):
+            if delimiter not in line:
+                continue
             names = next(rows_of(line, delimiter), [])
             columns = _header(names)
             if "text" in columns and "start" in columns:
