@@ -51,9 +51,10 @@ def loud_pauses(said: Sequence[Said], level: NDArray[np.floating], step: Seconds
         return
     frames = (np.array([each.word.start + each.word.duration / 2 for each in said]) / step).astype(np.intp)
     of_words = np.median(level[np.minimum(frames, len(level) - 1)])
+    least = max(of_words - SETTINGS.loud_within, np.quantile(level, 0.05) + SETTINGS.above_background)
     for start, end in pauses:
         first = ceil(start / step)
-        is_loud = level[first : int(end / step)] > of_words - SETTINGS.loud_within
+        is_loud = level[first : int(end / step)] > least
         for a, b in _bursts(is_loud, step):
             if np.count_nonzero(is_loud[a:b]) * step > SETTINGS.loud_sound:
                 yield Interval(

@@ -46,7 +46,7 @@ class FrozenEncoder(nn.Module):
 
     def gains_from_bfloat16(self) -> bool:
         """Say whether this is Whisper's encoder, which keeps its accuracy so, and the machine is a CPU that has it."""
-        capabilities = getattr(torch.cpu, "get_capabilities", dict)()  # an older torch cannot tell
+        capabilities: Any = getattr(torch.cpu, "get_capabilities", dict)()  # an older torch cannot tell
         has_instructions = any(capabilities.get(name) for name in ("avx512_bf16", "amx_bf16"))
         return isinstance(self.hidden, WhisperLayers) and has_instructions and not torch.accelerator.is_available()
 
