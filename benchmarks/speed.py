@@ -75,10 +75,15 @@ def detection(material: Material, methods: list[str]) -> None:
 
 
 def alignment(material: Material, methods: list[str]) -> None:
-    theirs = material.speed(with_peer(peers.pocketsphinx()), material.few)
-    ours = material.speed(with_method("tcn", align=True), material.few)
-    row = [f"{ours:,.0f}", f"{theirs:,.0f}", f"{ours / theirs:.1f}"]
-    print_table(["Words and phones from text with `tcn`, one core", "PocketSphinx", "Ratio"], [row])
+    tools = {
+        "PocketSphinx": with_peer(peers.pocketsphinx()),
+        "`open`": with_method("tcn", align=True),
+        "`whisper`": with_method("wav2vec2", align=True, weights="whisper"),
+    }
+    rounds = [[material.speed(label, material.few) for label in tools.values()] for _ in range(material.rounds)]
+    best = np.max(rounds, axis=0)
+    rows = ([name, f"{speed:,.0f}", f"{speed / best[0]:.1f}"] for name, speed in zip(tools, best, strict=True))
+    print_table(["Words and phones from text, one core", "Times real time", "Times PocketSphinx"], rows)
 
 
 def cores(material: Material, methods: list[str]) -> None:

@@ -97,9 +97,9 @@ class Material:
             return workload.duration / timed(lambda: label(workload, self.folder()), enough)
 
 
-def with_method(name: str, cores: int = 1, device: str = "cpu", align: bool = False) -> Label:
+def with_method(name: str, cores: int = 1, device: str = "cpu", align: bool = False, **keys: str) -> Label:
     """Label as `segnet infer` does, with a method that is already loaded."""
-    method = build_method(name)
+    method = build_method(name, **keys)
 
     def label(workload: Workload, out: Path) -> None:
         transcripts = workload.folder if align else None

@@ -7,7 +7,7 @@ network:  # when fine-tuning, that of the weights is used
 aligner: null  # such as {channels: 192, dilations: [1, 2, 1]}: add layers for alignment to weights=, and train those alone
 steps: null  # null makes 40 passes over the audio, within limits
 batch_seconds: 32
-learning_rate: null  # null is 0.004, or 0.0005 when fine-tuning
+learning_rate: null  # null is 0.004; fine-tuning takes 0.0005, or up to 0.0012 in a short run
 weight_decay: 0.1
 masking: 0.1  # the share of the input bands that may be hidden from a scene
 teacher: null  # tcn or wav2vec2 weights, or a list of them, that label audio which has no times; see docs/distillation.md

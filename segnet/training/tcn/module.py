@@ -36,6 +36,7 @@ SPEECH_THRESHOLD = 0.3
 THRESHOLDS = [step / 5 for step in range(-11, 2)]
 LOSS_WEIGHTS = {"speech": 1.5, "syllable": 3.0, "phonemic": 4.0, "acoustic": 4.0, "manner": 0.4, "english": 0.2}
 OTHER_LOSS_WEIGHT = 0.08
+SHORT_RUN, MOST_HASTE = 800, 2.4
 CLOSURE, STOP, AFFRICATE = (list(Manner).index(each) for each in (Manner.CLOSURE, Manner.STOP, Manner.AFFRICATE))
 
 
@@ -49,7 +50,7 @@ class TcnModule(DetectorModule):
         network: Changes to the sizes under `model.network`, such as `{"channels": 32}`.
         encoder: The `name` and `layers` of a frozen pretrained encoder, which makes this a `wav2vec2` model.
         steps: The learning rate warms up, then falls to zero at this batch. By default, at the trainer's last.
-        learning_rate: The highest rate. By default 0.004, or 0.0005 when fine-tuning.
+        learning_rate: The highest rate. By default 0.004. Fine-tuning takes 0.0005, or up to 0.0012 in a short run.
         weight_decay: That of the convolutions.
         masking: The share of input bands that may be hidden from a scene. Twice that of the encoder's channels is.
         teacher: Weights, or a list of them, that label audio which has no times. By default, `weights`.
@@ -172,7 +173,7 @@ class TcnModule(DetectorModule):
         step = self.current_epoch * int(self.trainer.num_training_batches) + batch_idx
         steps = self.steps or self.planned_steps()
         for group in self.trainer.optimizers[0].param_groups:
-            group["lr"] = self.learning_rate * warm_then_linear(step, steps)
+            group["lr"] = self._highest_rate(steps) * warm_then_linear(step, steps)
         torch.manual_seed(hash((self.seed, step, self.global_rank)))  # so that a resumed run draws the same
         if "waveforms" in batch:
             batch = batch | self.features(batch["waveforms"], batch["lengths"])
@@ -184,6 +185,12 @@ class TcnModule(DetectorModule):
         loss = _loss(self.network.classify(fine, coarse, batch["counts"], encoded), batch)
         self.log("loss", loss, prog_bar=True, batch_size=1)
         return loss
+
+    def _highest_rate(self, steps: float) -> float:
+        """A short fine-tuning run does not get far enough at the usual rate, so it takes larger steps."""
+        if self.start is None or self.hparams["learning_rate"]:
+            return self.learning_rate
+        return self.learning_rate * min(max(SHORT_RUN / steps, 1.0) ** 0.5, MOST_HASTE)
 
     def _hide_bands(self, features: Tensor) -> Tensor:
         """Zero one run of neighbouring bands in half of the scenes."""
