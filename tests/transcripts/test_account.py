@@ -240,7 +240,7 @@ def test_speech_and_markup_are_told_apart(name, content, said, tmp_path):
     ("name", "content", "cause"),
     [
         ("a.tsv", "start\tend\tnotes\n1.5\t2.5\tcheck this\n3.5\t4.5\ttoo loud", "has no text column"),
-        ("a.txt", "".join(f"A\tAnn\t{n}.1\t{n}.9\t\n" for n in range(4)), "not read as a transcript"),
+        ("a.txt", "".join(f"A\tAnn\t{n}.1\t{n}.9\t\n" for n in range(4)), "text column is empty"),
         ("a.csv", "start,end,text,notes\n1,2,so, it is,loud", "the row of 'so' has more cells"),
         ("a.ctm", "a 1 1.0 0.5 so 0.9 lex A and more\na 1 2.0 0.5 it", "line 1 does not have the fields of CTM"),
     ],

@@ -161,7 +161,7 @@ def _guess_columns(rows: list[list[str]]) -> dict[str, int] | None:
             text = max(after, key=lambda place: (sum(cell.count(" ") for cell in cells[place]), place))
             has_empty_end = text < start and end < width - 1 and not any(map(any, cells[end + 1 :]))
             if has_empty_end and 2 * len(set(cells[text])) <= len(rows):  # these are the speakers of no text
-                return None
+                text = end + 1
             names = [place for place in worded if place != text and _are_names(cells[place])]
             columns = {"start": start, "end": end, "text": text}
             return columns | ({"tier": names[0], "speaker": names[-1]} if names else {})
@@ -202,6 +202,8 @@ def _cues(layout: _Layout, tiers: Sequence[str], account: Account) -> list[Cue]:
     cues = in_seconds([cue for group in groups.values() for cue in group])
     if "tier" not in columns:
         return cues
+    if not cues:
+        raise SegnetError("its text column is empty; export it again")
     scaled = iter(cues)
     tracks = [Track(name, [next(scaled) for _ in group], speaker) for (name, speaker), group in groups.items()]
     return cues_of(choose(tracks, tiers), tracks, account)
