@@ -11,4 +11,3 @@ model:
   aligner: {channels: 160, dilations: [1, 2, 1], dropout: 0.15, strength: 0.75}
   steps: 2400
   pool: 800
-  augment: {slow: 0.05, talker: 0.08}
