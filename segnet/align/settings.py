@@ -93,6 +93,7 @@ class Settings:
     shortest_sound: Seconds = 0.1
     loud_sound: Seconds = 0.3  # one that the transcript does not name is worth a look if it lasts so long
     loud_within: float = 6.0  # and is no more dB under the words
+    loud_over: float = 6.0  # and so many over the background, which may itself be as loud as the words
     bridged_bursts: Seconds = 0.4  # bursts that are this near to each other are one sound
 
 

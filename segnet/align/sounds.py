@@ -51,7 +51,7 @@ def loud_pauses(said: Sequence[Said], level: NDArray[np.floating], step: Seconds
         return
     frames = (np.array([each.word.start + each.word.duration / 2 for each in said]) / step).astype(np.intp)
     of_words = np.median(level[np.minimum(frames, len(level) - 1)])
-    least = max(of_words - SETTINGS.loud_within, np.quantile(level, 0.05) + SETTINGS.above_background)
+    least = max(of_words - SETTINGS.loud_within, np.quantile(level, 0.05) + SETTINGS.loud_over)
     for start, end in pauses:
         first = ceil(start / step)
         is_loud = level[first : int(end / step)] > least

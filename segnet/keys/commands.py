@@ -9,14 +9,14 @@ import functools
 import importlib
 import inspect
 import os
+import warnings
 from collections.abc import Callable, Container, Generator, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from numbers import Real
 from pathlib import Path
 from typing import Any, ParamSpec, TypeAlias, TypeVar
 
-from segnet.errors import SegnetError, suggest
-from segnet.io.files import warn
+from segnet.errors import SegnetError, SegnetWarning, suggest
 from segnet.keys.files import SUFFIXES, command_config, config_names, group_config, key_meanings, merged, resolved
 
 Keys = ParamSpec("Keys")
@@ -134,7 +134,7 @@ def no_effect(when: str, **values: Any) -> None:
     """Warn of each of these keys that is not None. They were always accepted, so they are not refused."""
     for key, value in values.items():
         if value is not None:
-            warn(f"{key}= has no effect {when}")
+            warnings.warn(f"{key}= has no effect {when}", SegnetWarning, stacklevel=2)
 
 
 def check_value(key: str, value: Any, default: Any) -> None:
