@@ -68,6 +68,7 @@ def rate_edges(cues: Cues) -> tuple[Values, Values]:
     slope = weights.pop("log tolerance")
     log_odds = np.array(list(weights.values())) @ np.array([cues[name] for name in weights])
     if "disagreement" in cues:
+        log_odds -= cues["caution"]
         # In clear speech the other cues outweigh this one, even where nothing at all shows an edge.
         log_odds = np.minimum(log_odds, 3 * (log(SETTINGS.toss_up / 0.01) - cues["disagreement"]))
     log_widening = (log(COVERAGE / (1 - COVERAGE)) - log_odds) / slope
@@ -94,7 +95,7 @@ def measure_cues(path: Path, starts: Values, misfits: Values, settled: Settled |
         "misfits beside": _mean_beside(misfit),
         "passage misfit": np.maximum(_mean_of_sides(passage) - SETTINGS.usual_misfit, 0),
     }
-    if settled is None or len(starts) < 2:
+    if settled is None or piece.timing is None or len(starts) < 2:
         return cues
 
     edges = np.rint(starts[1:]).astype(np.intp)
@@ -102,6 +103,7 @@ def measure_cues(path: Path, starts: Values, misfits: Values, settled: Settled |
     spread = _with_ends(np.log(settled.spreads + 0.3))
     differences = _with_ends(np.log(disagreement(path, starts) / 0.01 + 0.5))
     return cues | {
+        "caution": piece.timing.caution * cues["constant"],
         "disagreement": differences,
         "disagreement beside": _mean_beside(differences),
         "spread": spread,

@@ -29,7 +29,7 @@ class Timing:
     A phone's duration is log-normal with deviation `spread`, about its share of the time by `lengths`, which are in
     any unit. A sound with no length, such as a pause, may last any time. `scale` is under 1 because neighbouring
     frames say much the same. The boundary score counts `sharpness` times as much as in the search, and an edge of a
-    word also earns `between_words` (frames,).
+    word also earns `between_words` (frames,). `caution` is taken from the log odds that an edge is right.
     """
 
     lengths: Mapping[str, float]
@@ -37,6 +37,7 @@ class Timing:
     scale: float
     between_words: NDArray[np.floating]
     sharpness: float = 1.0
+    caution: float = 0.0
 
 
 class Settled(NamedTuple):

@@ -70,7 +70,7 @@ class Settings:
     softness: float = 0.3  # the factor for scores in an edge's posterior; at 1 that hides the second-best place
     weakening: float = 0.15  # the factor for scores in the sum over other alignments
     edge_weakening: float = 0.2  # and that for boundary scores and the cost of a pause
-    toss_up: Seconds = 0.15  # an edge that those move so far is at best as likely wrong as right
+    toss_up: Seconds = 0.13  # an edge that those move so far is at best as likely wrong as right
     by_chance: float = 0.15  # how often an edge is right although all its cues are against it
     contrast_frames: int = 10  # on each side of an edge, where its two sounds are compared
     usual_misfit: float = 0.45  # a mean log(1 + misfit) above this, over `rate_sounds`, is a sign of a wrong text

@@ -14,6 +14,8 @@ class Wav2Vec2Method(TcnMethod):
     """As tcn, over a frozen pretrained encoder: more accurate and far slower. Needs the wav2vec2 extra."""
 
     kind = "wav2vec2"
+    # The confidence is fitted to the small network. One over an encoder is surer of itself, also where it is wrong.
+    _caution = 1.0
 
     def __init__(self, *, encoder: str | FrozenEncoder | None, fast_encoder: bool = True, **keys: Any) -> None:
         super().__init__(**keys)

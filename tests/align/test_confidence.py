@@ -85,7 +85,16 @@ def test_the_fit_sees_every_cue_and_the_edges_that_are_off():
     reference = Tier("phones", map(Interval, edges[:-1], edges[1:], "sita"))
     cues, errors = observe(*say("_ s i t a _", INVENTORIES["ipa"]), reference)
     assert (errors > 0.05).tolist() == [False, False, False, True, True, False, False, False]
-    assert {name: len(values) for name, values in cues.items()} == dict.fromkeys(WEIGHTS.keys() - {"log tolerance"}, 8)
+    names = {*WEIGHTS, "caution"} - {"log tolerance"}
+    assert {name: len(values) for name, values in cues.items()} == dict.fromkeys(names, 8)
+
+
+def test_caution_lowers_confidences_and_widens_margins_but_moves_no_edge():
+    spoken, text = with_a_hidden_edge(), write(["S-IY T-AA AA-K UW-M"])
+    plain, cautious = (align(*spoken, text, caution)["phones"] for caution in (0.0, 3.0))
+    assert cautious.edges == pytest.approx(plain.edges)
+    assert confidences(cautious).mean() < confidences(plain).mean() - 0.02
+    assert sum(sum(phone.margins) for phone in cautious) > sum(sum(phone.margins) for phone in plain)
 
 
 def test_the_fit_recovers_known_weights():

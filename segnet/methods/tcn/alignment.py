@@ -94,17 +94,19 @@ ENGLISH = Tuning(
 )
 
 
-def align(curves: Curves, duration: Seconds, transcript: Transcript) -> Annotation:
-    """Place a transcript's words, syllables and phones."""
-    return force_align(gather_evidence(curves, transcript), transcript, duration)
+def align(curves: Curves, duration: Seconds, transcript: Transcript, caution: float = 0.0) -> Annotation:
+    """Place a transcript's words, syllables and phones. `caution` is as in `Timing`."""
+    return force_align(gather_evidence(curves, transcript, caution=caution), transcript, duration)
 
 
-def refine(curves: Curves, duration: Seconds, phones: Tier, inventory: Inventory) -> Annotation:
+def refine(curves: Curves, duration: Seconds, phones: Tier, inventory: Inventory, caution: float = 0.0) -> Annotation:
     """Align the labels of `phones` afresh, so that an edge moves as far as the evidence asks."""
-    return realign(partial(align, curves, duration), phones, inventory)
+    return realign(partial(align, curves, duration, caution=caution), phones, inventory)
 
 
-def gather_evidence(curves: Curves, transcript: Transcript, tuning: Tuning | None = None) -> Evidence:
+def gather_evidence(
+    curves: Curves, transcript: Transcript, tuning: Tuning | None = None, caution: float = 0.0
+) -> Evidence:
     """Score each of the transcript's phones at each frame. The class heads are read only as the search needs them."""
     phones = {label: transcript.inventory[label] for label in transcript_labels(transcript)}
     if tuning is None:
@@ -130,7 +132,7 @@ def gather_evidence(curves: Curves, transcript: Transcript, tuning: Tuning | Non
     boundary[:1] = 0.0
     lengths = {label: _length(label, phone, closures) for label, phone in phones.items()}
     between_words = tuning.syllable * transcript.has_words * syllable
-    timing = Timing(lengths, tuning.spread, tuning.scale, between_words, tuning.sharpness)
+    timing = Timing(lengths, tuning.spread, tuning.scale, between_words, tuning.sharpness, caution)
 
     sums = np.zeros((sum(map(len, CLASS_HEADS.values())), len(columns)), np.float32)
     for column, rows in enumerate(columns):

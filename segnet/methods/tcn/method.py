@@ -48,6 +48,7 @@ class TcnMethod(Method):
     tiers: tuple[str, ...] = ("speech", "syllables", "phones")
     reads_level = reads_in_pieces = refines_unknown_speech = True
     decoder_keys = ("convention", "sensitivity", "min_speech", "min_pause", "max_speech")
+    _caution = 0.0
 
     def __init__(
         self,
@@ -171,14 +172,14 @@ class TcnMethod(Method):
         return np.ceil(times / self.time(1)).astype(np.intp)
 
     def align(self, curves: Curves, duration: Seconds, transcript: Transcript) -> Annotation:
-        return alignment.align(self._for_alignment(curves), duration, transcript)
+        return alignment.align(self._for_alignment(curves), duration, transcript, self._caution)
 
     def refine(self, curves: Curves, duration: Seconds, phones: Tier, inventory: Inventory) -> Annotation:
-        return alignment.refine(self._for_alignment(curves), duration, phones, inventory)
+        return alignment.refine(self._for_alignment(curves), duration, phones, inventory, self._caution)
 
     def evidence(self, curves: Curves, transcript: Transcript) -> Evidence:
         """Return the scores of a transcript's phones, as `segnet.align` reads them."""
-        return alignment.gather_evidence(self._for_alignment(curves), transcript)
+        return alignment.gather_evidence(self._for_alignment(curves), transcript, caution=self._caution)
 
     def _for_alignment(self, curves: Curves) -> Curves:
         """Use the trained boundary head for one that was not trained."""
