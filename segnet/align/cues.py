@@ -83,7 +83,7 @@ def measure_cues(path: Path, starts: Values, misfits: Values, settled: Settled |
     is_gap = path.slots < 0
     log_lengths = np.log((frames * piece.step / 0.005).clip(1, 100))
     log_misfits = np.log1p(misfits.clip(0, 10)) * path.known
-    radius = SETTINGS.rate_sounds // 2
+    radius = SETTINGS.passage_sounds // 2
     passage = moving_sum(log_misfits, radius) / np.maximum(moving_sum(path.known, radius), 1)
     misfit = _mean_of_sides(log_misfits)
     cues = {

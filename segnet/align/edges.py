@@ -2,6 +2,9 @@
 
 The best path alone is fooled by one sharp peak, and will gladly give a phone its least duration. The median of an
 edge's posterior is steadier, and falls between frames.
+
+There are two rounds. The first looks far, in strides, and trusts durations more than scores: it spreads out a run of
+sounds that the search squeezed together. The second looks near, at every frame.
 """
 
 from collections.abc import Collection, Mapping, Sequence
@@ -67,18 +70,28 @@ def settle_edges(
     """
     if len(starts) < 2:
         return Settled(starts.astype(np.float64), np.full(len(starts), np.nan), np.zeros(0))
-    reach = SETTINGS.reach
-    durations = spans(starts, len(scores))
     is_free = np.array([unit.word in unbounded for unit in units])
     lengths = np.array([timing.lengths.get(unit.label, np.nan) for unit in units])
     lengths[is_free] = np.nan
-    expected = _expected_logs(durations, lengths)
-    least = np.where(is_free, np.minimum(durations, reach), 1)
-    links = _duration_weights(durations, least, expected, timing.spread, 2 * reach + 1)
-
     words = np.array([unit.word for unit in units])
     at_edges = timing.sharpness * boundary, timing.between_words.astype(np.float32, copy=False)
-    fits = _edge_scores(scores, *at_edges, starts, columns, words[1:] != words[:-1], timing.scale, reach)
+    least = np.where(is_free, np.minimum(spans(starts, len(scores)), SETTINGS.kept_frames), 1)
+
+    def around(starts: NDArray[np.intp], reach: int, stride: int) -> tuple[Values, Values, Values]:
+        """Return the edges' scores at `reach` strides to each side, the links between them, and `expected`."""
+        durations = spans(starts, len(scores))
+        expected = _expected_logs(durations, lengths)
+        links = _duration_weights(durations, least, expected, timing.spread, 2 * reach + 1, stride)
+        frames = reach * stride + stride // 2
+        fits = _edge_scores(scores, *at_edges, starts, columns, words[1:] != words[:-1], timing.scale, frames)
+        return fits.reshape(len(fits), -1, stride).max(axis=2), links, expected
+
+    fits, links, _ = around(starts, SETTINGS.rough_reach, SETTINGS.rough_stride)
+    strides = _medians(_posteriors(_weights(SETTINGS.rough_weight * fits), links)) - SETTINGS.rough_reach
+    starts = _moved(starts, SETTINGS.rough_stride * strides, len(scores))
+
+    reach = SETTINGS.reach
+    fits, links, expected = around(starts, reach, 1)
     moves = _medians(_posteriors(_weights(fits), links)) - reach
     soft_posteriors = _posteriors(_weights(SETTINGS.softness * fits), links)
     distances = np.abs(np.arange(-reach, reach + 1) - moves[:, None])
@@ -88,11 +101,23 @@ def settle_edges(
     return Settled(settled, expected, (soft_posteriors * distances).sum(axis=1))
 
 
+def _moved(starts: NDArray[np.intp], moves: Values, frames: int) -> NDArray[np.intp]:
+    """Move each start but the first by whole frames. Rounding takes no sound's last frame."""
+    numbers = np.arange(len(starts))
+    spare_frames = starts - numbers + np.r_[0, np.rint(moves).astype(np.intp)]
+    return numbers + np.minimum(np.maximum.accumulate(spare_frames), frames - len(starts))
+
+
 def _expected_logs(durations: NDArray[np.intp], lengths: Values) -> Values:
-    """Return the log of the frames that each sound should last, at the rate of those around it."""
-    has_length, radius = ~np.isnan(lengths), SETTINGS.rate_sounds // 2
-    frames_nearby = moving_sum(has_length * durations, radius)
-    lengths_nearby = moving_sum(np.where(has_length, lengths, 0), radius)
+    """Return the log of the frames that each sound should last, at the rate of those around it.
+
+    That rate is drawn to the whole piece's, or a run of squeezed sounds would pass for fast speech.
+    """
+    has_length, radius = ~np.isnan(lengths), SETTINGS.pace_sounds // 2
+    frames, own_lengths = has_length * durations, np.where(has_length, lengths, 0)
+    share_of_all = SETTINGS.pace_prior / max(int(has_length.sum()), 1)
+    frames_nearby = moving_sum(frames, radius) + share_of_all * frames.sum()
+    lengths_nearby = moving_sum(own_lengths, radius) + share_of_all * own_lengths.sum()
     return np.log(lengths * frames_nearby / np.maximum(lengths_nearby, 1e-9))
 
 
@@ -132,13 +157,15 @@ def _edge_scores(
 
 @compiled
 def _duration_weights(
-    durations: NDArray[np.intp], least: NDArray[np.intp], expected: Values, spread: float, places: int
+    durations: NDArray[np.intp], least: NDArray[np.intp], expected: Values, spread: float, places: int, stride: int
 ) -> Values:
-    """Return the weight (sounds, changes) of each sound's becoming longer by `1 - places` to `places - 1` frames."""
+    """Return the weight (sounds, changes) of each sound's becoming longer by `1 - places` to `places - 1` strides."""
     links = np.zeros((len(durations), 2 * places - 1))
     for sound in range(len(durations)):
-        for change in range(max(1 - places, least[sound] - durations[sound]), places):
-            surprise = 0.0 if np.isnan(expected[sound]) else (log(durations[sound] + change) - expected[sound]) / spread
+        spare_strides = max(durations[sound] - least[sound], 0) // stride
+        for change in range(max(1 - places, -spare_strides), places):
+            duration = durations[sound] + stride * change
+            surprise = 0.0 if np.isnan(expected[sound]) else (log(duration) - expected[sound]) / spread
             links[sound, places - 1 + change] = exp(max(-0.5 * surprise**2, LEAST_WEIGHT))
     return links
 

@@ -62,10 +62,16 @@ class Settings:
     held_margin: Seconds = 0.03  # how far into a phone a boundary ends its continuing as a drawn-out sound
 
     # 3. Settle edges.
-    reach: int = 24  # the most frames that an edge moves
-    rate_sounds: int = 15  # the sounds over which the speaking rate is measured
+    rough_stride: int = 5  # the frames between two places of an edge in the first round; odd
+    rough_reach: int = 16  # the most strides that an edge moves in that round
+    rough_weight: float = 0.45  # the factor for scores there, so that durations count more
+    reach: int = 20  # the most frames that an edge moves in the second round
+    kept_frames: int = 24  # a phone of a filled pause is not made shorter than this
+    pace_sounds: int = 9  # the sounds over which the speaking rate is measured
+    pace_prior: float = 6.0  # and as many more, at the rate of the whole piece
 
     # 4. Rate.
+    passage_sounds: int = 15  # the sounds around an edge whose misfit counts against it
     allowed_shortfall: float = 0.44  # a misfit of 1, as a share of the mean phone's shortfall
     softness: float = 0.3  # the factor for scores in an edge's posterior; at 1 that hides the second-best place
     weakening: float = 0.15  # the factor for scores in the sum over other alignments
@@ -73,7 +79,7 @@ class Settings:
     toss_up: Seconds = 0.13  # an edge that those move so far is at best as likely wrong as right
     by_chance: float = 0.15  # how often an edge is right although all its cues are against it
     contrast_frames: int = 10  # on each side of an edge, where its two sounds are compared
-    usual_misfit: float = 0.45  # a mean log(1 + misfit) above this, over `rate_sounds`, is a sign of a wrong text
+    usual_misfit: float = 0.45  # a mean log(1 + misfit) above this, over `passage_sounds`, suggests a wrong text
     few_phones: int = 3  # a text of so many phones may fit twice as badly as a long one
     passage_misfit: float = 1.25  # above which a passage is wrong; over 1, as the worst of many must look bad
     passage_excess: float = 12.0  # by how much the misfits of its phones must exceed that, in all

@@ -67,7 +67,7 @@ class Tuning:
     pause_frames: int = 4
     phone_frames: int = 6
     spread: float = 0.42
-    scale: float = 0.3
+    scale: float = 0.35
     sharpness: float = 1.65
     # Nats for a pause between words, for one between phones if words are not marked, and for starting the filler.
     pause_cost: float = 3.0
