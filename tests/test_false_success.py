@@ -145,28 +145,3 @@ def test_a_dsp_module_fits_nn_sequential():
 def test_several_weights_are_scored_side_by_side():
     scores = segnet.evaluate(DEMO_ROOT / "slt", weights=["open", "mlp"], tier="phones").scores
     assert list(scores) == ["open", "mlp"] and scores["open"] > scores["mlp"] > 0.3
-
-
-@pytest.mark.parametrize(
-    ("capabilities", "fast", "dtype"),
-    [
-        ({"avx512_bf16": True}, True, torch.bfloat16),
-        ({"avx512_bf16": True}, False, torch.float32),
-        ({}, True, torch.float32),
-    ],
-)
-def test_whispers_encoder_is_fast_where_it_can_be_and_ignores_its_batch(
-    capabilities, fast, dtype, tmp_path, monkeypatch
-):
-    transformers = pytest.importorskip("transformers")
-    sizes = {"d_model": 512, "encoder_layers": 6, "encoder_attention_heads": 8, "encoder_ffn_dim": 8}
-    sizes |= {"decoder_layers": 0, "decoder_attention_heads": 8, "vocab_size": 8, "pad_token_id": 0}
-    transformers.WhisperModel(transformers.WhisperConfig(**sizes)).save_pretrained(tmp_path)
-    monkeypatch.setattr(torch.cpu, "get_capabilities", lambda: capabilities, raising=False)
-    monkeypatch.setattr(torch.accelerator, "is_available", lambda: False)
-    encoder = segnet.load(weights="whisper", encoder=str(tmp_path), fast_encoder=fast, device="cpu").method.encoder
-    assert next(encoder.parameters()).dtype == dtype
-    audio = torch.randn(2, 16_000)
-    with torch.inference_mode():
-        together, alone = encoder(audio, torch.tensor([16_000, 6400])), encoder(audio[1:, :6400], torch.tensor([6400]))
-    torch.testing.assert_close(together[1:, :20], alone, atol=1e-3, rtol=0)

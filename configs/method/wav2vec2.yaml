@@ -6,4 +6,4 @@ min_speech: 0.06  # seconds
 min_pause: 0.2  # seconds; a shorter pause counts as speech, though it may still part two phones
 encoder: null  # a Hugging Face name or a folder; null is the encoder that the weights were trained over
 max_speech: null  # seconds; longer speech is split at its best pause
-fast_encoder: true  # run Whisper's encoder in bfloat16 on a CPU that has it; false gives the same result on every CPU
+fast_encoder: true  # run Whisper's encoder in int8 on an x86 CPU; false keeps float32, as on other devices

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import torch
 from torch import Tensor
 
 from segnet.errors import SegnetError
@@ -15,7 +14,7 @@ class Wav2Vec2Method(TcnMethod):
 
     kind = "wav2vec2"
     # The confidence is fitted to the small network. One over an encoder is surer of itself, also where it is wrong.
-    _caution = 1.0
+    _caution = 1.75
 
     def __init__(self, *, encoder: str | FrozenEncoder | None, fast_encoder: bool = True, **keys: Any) -> None:
         super().__init__(**keys)
@@ -23,8 +22,8 @@ class Wav2Vec2Method(TcnMethod):
         if not isinstance(encoder, FrozenEncoder):
             revision = None if encoder else trained_on.get("revision")
             encoder = FrozenEncoder(encoder or trained_on["name"], trained_on["layers"], revision)
-            if fast_encoder and encoder.gains_from_bfloat16():
-                encoder.to(torch.bfloat16)
+            if fast_encoder:
+                encoder.use_int8()
         if encoder.size != self.weights.config["network"]["encoder_size"]:
             raise SegnetError(f"{self.weights.source}: trained over {trained_on['name']}; use that encoder, or retrain")
         self.encoder = encoder

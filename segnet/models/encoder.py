@@ -10,6 +10,7 @@ from torch.nn import functional
 from segnet.dsp.frames import frame_count, length_mask
 from segnet.errors import SegnetError
 from segnet.models.hub import load_model
+from segnet.models.int8 import Int8Linear, has_int8
 from segnet.models.pretrained import HOP, Wav2Vec2Layers, WhisperLayers
 
 WINDOW, MARGIN = 400, 50
@@ -37,18 +38,23 @@ class FrozenEncoder(nn.Module):
         self.hidden = WhisperLayers(model) if config.model_type == "whisper" else Wav2Vec2Layers(model)
         self.name, self.layers, self.size = name, list(layers), len(layers) * config.hidden_size
         self.revision = revision or getattr(config, "_commit_hash", None)
+        self.is_int8 = False
         self.requires_grad_(False).eval()
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Cross to another process by name. The model cannot be pickled, and is already in Hugging Face's cache."""
         weight = next(self.parameters())
-        return _reload, (self.name, self.layers, self.revision, weight.device, weight.dtype)
+        return _reload, (self.name, self.layers, self.revision, weight.device, weight.dtype, self.is_int8)
 
-    def gains_from_bfloat16(self) -> bool:
-        """Say whether this is Whisper's encoder, which keeps its accuracy so, and the machine is a CPU that has it."""
-        capabilities: Any = getattr(torch.cpu, "get_capabilities", dict)()  # an older torch cannot tell
-        has_instructions = any(capabilities.get(name) for name in ("avx512_bf16", "amx_bf16"))
-        return isinstance(self.hidden, WhisperLayers) and has_instructions and not torch.accelerator.is_available()
+    def use_int8(self) -> None:
+        """Speed up Whisper's linear layers on a CPU that can. Other encoders stay as they are."""
+        if self.is_int8 or not (isinstance(self.hidden, WhisperLayers) and has_int8()):
+            return
+        self.is_int8 = True
+        for module in list(self.modules()):
+            for name, child in module.named_children():
+                if isinstance(child, nn.Linear):
+                    setattr(module, name, Int8Linear(child))
 
     def train(self, mode: bool = True) -> "FrozenEncoder":
         """Stay in evaluation mode, whatever the module around it does."""
@@ -66,8 +72,7 @@ class FrozenEncoder(nn.Module):
         windows = torch.stack([padded[:, first : first + width] for first, _ in spans], dim=1).flatten(0, 1)
         sizes = torch.stack([lengths.clamp(first, end) - first for first, end in spans], dim=1).flatten()
         count = max((CPU_SAMPLES if waveforms.is_cpu else GPU_SAMPLES) // width, 1)
-        is_coarse = next(self.parameters()).dtype == torch.bfloat16
-        if is_coarse and waveforms.is_cpu and torch.is_inference_mode_enabled():
+        if self.is_int8 and waveforms.is_cpu:
             count = 1  # or the padding would change the rounding, and an item's result would depend on its batch
         encoded = torch.cat(
             [self._encode(*batch) for batch in zip(windows.split(count), sizes.split(count), strict=True)]
@@ -90,6 +95,9 @@ class FrozenEncoder(nn.Module):
 
 
 def _reload(
-    name: str, layers: list[int], revision: str | None, device: torch.device, dtype: torch.dtype
+    name: str, layers: list[int], revision: str | None, device: torch.device, dtype: torch.dtype, is_int8: bool
 ) -> FrozenEncoder:
-    return FrozenEncoder(name, layers, revision).to(device, dtype)
+    encoder = FrozenEncoder(name, layers, revision)
+    if is_int8:
+        encoder.use_int8()
+    return encoder.to(device, dtype)
