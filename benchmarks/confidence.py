@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 import segnet
 from benchmarks.alignment import phones_of, timit
 from benchmarks.common import Example, argument_parser, audio_of, load_set, percent, print_table
-from segnet.align.confidence import WEAK
 from segnet.align.cues import TOLERANCE
 from segnet.annotation import Tier
 from segnet.evaluation.metrics import ROUNDING
@@ -61,12 +60,12 @@ def main() -> None:
             (
                 name,
                 len(right),
-                *map(percent, (right.mean(), sure.mean(), found_in_a_tenth(sure, right), (sure < WEAK).mean())),
+                *map(percent, (right.mean(), sure.mean(), found_in_a_tenth(sure, right))),
             )
             for name, (sure, right) in sets.items()
         ]
-        rows.append(("Mean of the first three", "", "", "", percent(mean), ""))
-        print_table((f"`{weights}`", *header, "% marked to check"), rows)
+        rows.append(("Mean of the first three", "", "", "", percent(mean)))
+        print_table((f"`{weights}`", *header), rows)
         confidences, right = map(np.concatenate, zip(*sets.values(), strict=True))
         print_table(("Confidence, all four sets", "Phones", "Mean, %", "% right"), calibration(confidences, right))
 

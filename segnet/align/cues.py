@@ -73,7 +73,7 @@ def rate_edges(cues: Cues) -> tuple[Values, Values]:
         log_odds = np.minimum(log_odds, 3 * (log(SETTINGS.toss_up / 0.01) - cues["disagreement"]))
     log_widening = (log(COVERAGE / (1 - COVERAGE)) - log_odds) / slope
     margins = (TOLERANCE * np.exp(np.minimum(log_widening, 10))).clip(*MARGINS)
-    return SETTINGS.by_chance + (1 - SETTINGS.by_chance) * _sigmoid(log_odds), margins
+    return _sigmoid(log_odds), margins
 
 
 def measure_cues(path: Path, starts: Values, misfits: Values, settled: Settled | None) -> Cues:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from segnet.align.confidence import confidence_at
+from segnet.align.confidence import MISFIT, confidence_at, unlike_words
 from segnet.align.pieces import Placed, Untranscribed
 from segnet.align.settings import SETTINGS
 from segnet.align.slots import Slot
@@ -17,8 +17,6 @@ from segnet.annotation import Interval, Seconds
 from segnet.decode.viterbi import best_path
 from segnet.phonetics.labels import UNKNOWN
 from segnet.phonetics.transcript import TAG
-
-MISFIT = "the transcript does not fit the speech"
 
 
 class Verdict(NamedTuple):
@@ -145,8 +143,7 @@ def _to_check(
     """List the wrong passages, and the lesser faults outside them."""
     lesser = [run.gap for run in runs]
     lesser += [each.span for each in untranscribed if each.seconds > SETTINGS.missing_word]
-    unlike = (each for each in said if each.was_said < SETTINGS.wrong_word and each.slot.optional)
-    lesser += [Interval(e.word.start, e.word.end, f"does not sound like: {e.word.label}") for e in unlike]
+    lesser += unlike_words(said)
     lesser += _joined([replace(word, confidence=0.5) for word in astray], "far from the transcript's times")
     outside = [span for span in lesser if not any(_are_near(span, passage, 0.0) for passage in wrong)]
     return sorted(wrong + outside, key=lambda span: span.start)

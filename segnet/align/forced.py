@@ -88,7 +88,7 @@ def _align_speaker(
     if evidence.level is not None and is_alone:
         named = joined([*verdict.to_check, *(sound.interval for sound in sounds)])
         loud = [each for each in loud_pauses(said, evidence.level, evidence.step) if not inside([each], named)]
-    phones = (phone for each in placed.said for phone in each.phones)
+    phones = [phone for each in placed.said for phone in each.phones]
     to_check = [*verdict.to_check, *loud, *weak_places(phones, verdict.to_check)]
     return _Voice(build_tiers(transcript, said, sounds, speaker), said, verdict._replace(to_check=to_check))
 

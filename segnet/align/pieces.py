@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from segnet.align.adaptation import Voice, columns_heard
 from segnet.align.anchors import Outline, Piece, cut_pieces
 from segnet.align.background import Columns, measure_background, sample_phones
 from segnet.align.calibration import Calibration, calibrated, guess_calibration, measure_calibration
-from segnet.align.confidence import of_being_said, of_both_edges
+from segnet.align.confidence import of_both_edges
 from segnet.align.cues import Cues, measure_cues, rate_edges
 from segnet.align.edges import Settled, settle_edges
 from segnet.align.evidence import Evidence
@@ -207,14 +208,14 @@ def _words(path: Path, slots: Sequence[Slot], edges: _Edges, misfits: Sequence[f
         sounds = list(group)
         slot_number, word = path.graph.words[number]
         slot = slots[slot_number]
-        was_said = of_being_said([misfits[sound] for sound in sounds]) if word.pronunciations else 0.0
-        confidences = [was_said * of_both_edges(*edges.chances[sound : sound + 2]) for sound in sounds]
+        is_known = bool(word.pronunciations)
+        confidences = [of_both_edges(*edges.chances[sound : sound + 2]) if is_known else 0.0 for sound in sounds]
         phones = [
             edges.interval(sound, sound + 1, units[sound].label, confidence)
             for sound, confidence in zip(sounds, confidences, strict=True)
         ]
         interval = edges.interval(sounds[0], sounds[-1] + 1, word.text, min(confidences), slot.line)
-        yield Said(slot, interval, phones, was_said if word.pronunciations else 1.0)
+        yield Said(slot, interval, phones, fmean(misfits[sound] for sound in sounds) if is_known else None)
 
 
 def _untranscribed(path: Path, speech: Scores, origin: Seconds) -> Iterator[Untranscribed]:

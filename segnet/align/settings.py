@@ -77,7 +77,9 @@ class Settings:
     weakening: float = 0.15  # the factor for scores in the sum over other alignments
     edge_weakening: float = 0.2  # and that for boundary scores and the cost of a pause
     toss_up: Seconds = 0.13  # an edge that those move so far is at best as likely wrong as right
-    by_chance: float = 0.15  # how often an edge is right although all its cues are against it
+    by_chance: float = 0.42  # how often a phone is right although all its cues are against it
+    calibrated_from: float = 0.85  # from this confidence up, the cues' estimate holds in other corpora too
+    weak_margin: Seconds = 0.2  # an edge with a wider margin is worth a look
     contrast_frames: int = 10  # on each side of an edge, where its two sounds are compared
     usual_misfit: float = 0.45  # a mean log(1 + misfit) above this, over `passage_sounds`, suggests a wrong text
     few_phones: int = 3  # a text of so many phones may fit twice as badly as a long one
@@ -89,6 +91,9 @@ class Settings:
     spare_share: float = 0.5  # untranscribed speech or unsaid text, against the rest, at which a text is in doubt
     missing_word: Seconds = 0.15  # so much untranscribed speech in one place is worth a look
     wrong_word: float = 0.75  # a word is worth a look if the confidence that it was said is under this
+    usual_word_misfit: float = 0.5  # in a recording whose median is this, a word's misfit counts as it is
+    word_lenience: float = 0.4  # in others it is divided by this power of their ratio
+    least_lenience: float = 0.85
     off_time: Seconds = 1.5  # a word that lies so far outside its line's times is worth a look
     at_once: Seconds = 0.04  # words of two speakers that overlap by more are worth a look
     in_doubt: float = 0.5  # the factor for the confidences of a transcript that is in doubt as a whole

@@ -12,12 +12,12 @@ from segnet.phonetics.transcript import Line, Transcript
 
 
 class Said(NamedTuple):
-    """A word of the reading that was heard for a slot, with its phones, and the confidence that it `was_said`."""
+    """A word of the reading that was heard for a slot, with its phones, and their mean `misfit` if they are known."""
 
     slot: Slot
     word: Interval
     phones: Sequence[Interval]
-    was_said: float = 1.0
+    misfit: float | None = None
 
 
 class Written(NamedTuple):

@@ -4,9 +4,10 @@ import pytest
 from benchmarks.confidence import calibration, found_in_a_tenth
 from scripts.fit_confidence import fit, observe
 from segnet.align import align_posteriors
-from segnet.align.confidence import WEAK
+from segnet.align.confidence import of_both_edges, weak_places
 from segnet.align.cues import WEIGHTS
 from segnet.annotation import Interval, Tier
+from segnet.annotation.events import middle
 from segnet.methods.tcn.alignment import STEP, align
 from segnet.phonetics import INVENTORIES, Transcript
 from tests.align.test_mismatch import sentences, speak, write
@@ -42,12 +43,26 @@ def test_an_edge_that_cannot_be_heard_lowers_its_two_phones_though_they_fit():
     assert result.doubt is None
 
 
-def test_a_run_of_weak_phones_is_one_place_to_check():
+def test_an_edge_that_cannot_be_heard_is_a_place_to_check():
     result = align(*with_a_hidden_edge(), write(["S-IY T-AA AA-K UW-M"]))
-    weak = [phone for phone in result["phones"] if phone.confidence < WEAK]
+    before, after = result["phones"][3:5]
     (place,) = result.to_check
-    assert (place.start, place.end, place.label) == (weak[0].start, weak[-1].end, "uncertain boundaries: AA AA")
-    assert place.confidence == min(confidences(weak))
+    assert (place.start, place.end, place.label) == (middle(before), middle(after), "uncertain boundaries: AA AA")
+    assert place.confidence == min(before.confidence, after.confidence)
+
+
+def test_a_place_holds_the_weak_edges_and_no_others():
+    margins = [0.02, 0.5, 0.5, 0.02, 0.02, 0.5]
+    phones = [Interval(n, n + 1, "abcde"[n], 0.6, margins=tuple(margins[n : n + 2])) for n in range(5)]
+    places = [(place.start, place.end, place.label.split(": ")[1]) for place in weak_places(phones, [])]
+    assert places == [(0.5, 2.5, "a b c"), (4.5, 5, "e")]
+    assert len(list(weak_places(phones, [Interval(4, 5, "listed already")]))) == 1
+
+
+def test_a_phones_confidence_rises_with_its_edges_from_the_chance_level():
+    values = [of_both_edges(chance, chance) for chance in np.linspace(0, 1, 201)]
+    assert 0.3 < values[0] < 0.5 and values[-1] == 1
+    assert np.diff(values).min() > 0 and np.diff(values).max() < 0.01
 
 
 def test_a_wrong_word_is_named():
@@ -56,6 +71,8 @@ def test_a_wrong_word_is_named():
     result = align(*speak(said), write([said[0], " ".join([*words[:2], "CH-OY-TH-ER", *words[3:]]), said[2]]))
     (place,) = (span for span in result.to_check if span.label == "does not sound like: CH-OY-TH-ER")
     assert place.start < 40 * LENGTH < place.end
+    weakest = min(result["words"], key=lambda word: word.confidence)
+    assert weakest.label == "CH-OY-TH-ER" and weakest.confidence <= place.confidence < 0.5
 
 
 @pytest.mark.parametrize("noise", [0.0, 3.0])

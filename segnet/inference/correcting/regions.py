@@ -18,7 +18,7 @@ from segnet.phonetics.labels import UNKNOWN, plain
 
 NEIGHBOURS = 5
 """The most words on each side of an edit that are aligned again. Without words, three times as many phones are."""
-SURE = 0.5
+SURE = 0.7
 """Beyond the nearest, that stops at a word with this confidence, which is likelier to be harmed than helped."""
 LONG_PAUSE: Seconds = 1.0
 """An edit has no effect across such a pause, and a word moves no further into one."""
