@@ -105,6 +105,19 @@ def accuracy(segmenter: Segmenter, data: Path, split: str, every: int) -> Rows:
         yield f"{name}, phones given", *summary(phones_given(segmenter, examples, "ipa"))
 
 
+def pooled(weights: str, data: Path, split: str) -> Rows:
+    """Align TIMIT's words file by file, and then with each speaker's files pooled."""
+    folder, examples = data / "timit" / split, load_set(data / "timit" / split, "words")
+    for title, speaker in (("Each file alone", None), ("`speaker=folder`", "folder")):
+        with tempfile.TemporaryDirectory() as scratch:
+            texts = Path(scratch) / "texts"
+            for key, words in load_tiers(folder, "words").items():
+                (texts / key).parent.mkdir(parents=True, exist_ok=True)
+                (texts / f"{key}.txt").write_text(" ".join(words.labels))
+            files = segnet.infer(folder, f"{scratch}/out", weights=weights, transcripts=texts, speaker=speaker).files
+            yield title, *summary(word_errors(examples, [io.read_labels(files[each.key]) for each in examples]))
+
+
 def unscripted(segmenter: Segmenter, data: Path) -> tuple[object, ...]:
     """Count the words with both edges within 100 ms, and the fillers that are over half covered."""
     right = fillers = covered = words = 0
@@ -178,15 +191,17 @@ def alignment_parser(description: str | None, parts: Sequence[str], weights: Seq
 
 
 def main() -> None:
-    parts = ("accuracy", "unscripted", "wrong", "hmm", "pipeline")
+    parts = ("accuracy", "pooled", "unscripted", "wrong", "hmm", "pipeline")
     parser = alignment_parser(__doc__, parts, ("open", "tcn", "wav2vec2", "hmm"))
     parser.add_argument("--every", type=int, default=1, metavar="N", help="each Nth file of VoxAngeles and Emo-DB")
     arguments = parser.parse_args()
     data, split = arguments.data, arguments.split
-    for weights in arguments.weights if {*arguments.parts} & {*parts[:3]} else ():
+    for weights in arguments.weights if {*arguments.parts} & {*parts[:4]} else ():
         segmenter, title = segnet.load(weights=weights), f"`{weights}`"
         if "accuracy" in arguments.parts:
             print_table((title, *ERRORS[1:]), accuracy(segmenter, data, split, arguments.every))
+        if "pooled" in arguments.parts:
+            print_table((title, *ERRORS[1:]), pooled(weights, data, split))
         if "unscripted" in arguments.parts:
             header = (title, "% of words within 100 ms", "Fillers covered")
             print_table(header, [("Unscripted English", *unscripted(segmenter, data))])

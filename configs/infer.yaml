@@ -29,6 +29,7 @@ dictionary: null  # a pronouncing dictionary in CMUdict's or MFA's format; Engli
 language: null  # the language in which to guess the pronunciation of unknown words
 spelling: null  # for a language with no dictionary or rules: letters, or a file that maps graphemes to IPA
 stress: false  # keep the stress digits of English vowels, as in AH0
+speaker: null  # adapt to a speaker over several files: folder, or a pattern that finds the speaker in a file's path
 mark_doubts: false  # add a tier with the places to check
 line_length: 42  # the most characters in a line of subtitles
 dependent_tiers: false  # in an ELAN file, make our tiers children of the transcript's

@@ -99,6 +99,7 @@ ALIGNING = {
     "max_speech": 1.0,
     "line_length": 20,
     "stress": True,
+    "speaker": "folder",
     "spelling": "letters",
     "tier": "words",
     "mark_doubts": True,

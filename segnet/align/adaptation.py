@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from segnet.align.evidence import BLOCK, Evidence
 from segnet.align.paths import Path
+from segnet.align.pool import PAUSE, Pool
 from segnet.align.series import Values
 from segnet.align.settings import SETTINGS
 
@@ -40,19 +41,35 @@ class Voice:
             products += cepstra.T @ cepstra
         return cls(counts, sums, products)
 
+    @classmethod
+    def pooled(cls, evidence: Evidence, pool: Pool) -> "Voice":
+        """Give the labels of a pool their columns. Those that this text lacks come after the last column."""
+        topology, column_count = evidence.topology, evidence.read(slice(0, 1)).shape[1]
+        own = {label: chain[0].column for label, chain in topology.phones.items()} | {PAUSE: topology.pause[0].column}
+        size = column_count + len(pool.counts)
+        counts, sums = np.zeros(size), np.zeros((size, len(pool.products)))
+        for spare_column, label in enumerate(pool.counts, column_count):
+            column = own.get(label, spare_column)
+            counts[column] += pool.counts[label]
+            sums[column] += pool.sums[label]
+        return cls(counts, sums, pool.products)
+
     def __add__(self, other: "Voice") -> "Voice":
         return Voice(self.counts + other.counts, self.sums + other.sums, self.products + other.products)
 
     def __sub__(self, other: "Voice") -> "Voice":
         return Voice(self.counts - other.counts, self.sums - other.sums, self.products - other.products)
 
+    def is_enough(self, piece: Evidence) -> bool:
+        """Say whether so much of the piece's phones was heard that the Gaussians can be fitted."""
+        return bool(self.counts[_phone_columns(piece)].sum() * piece.step >= SETTINGS.least_adaptation)
+
     def adapt(self, piece: Evidence) -> Evidence:
         """Add the Gaussians' log likelihoods to the scores of phones and pauses. Each frame's best score stays."""
-        topology = piece.topology
-        pause = topology.pause[0].column
-        phones = sorted({chain[0].column for chain in topology.phones.values()}.union(piece.common))
-        if piece.cepstra is None or self.counts[phones].sum() * piece.step < SETTINGS.least_adaptation:
+        if piece.cepstra is None or not self.is_enough(piece):
             return piece
+        topology, phones = piece.topology, _phone_columns(piece)
+        pause = topology.pause[0].column
         scores = piece.read().copy()
         likelihoods = self._log_likelihoods(piece.cepstra.T, phones, piece.step)[:, [*phones, pause]]
         against_best = np.maximum(likelihoods - likelihoods.max(axis=1, keepdims=True), -SETTINGS.adaptation_floor)
@@ -76,6 +93,10 @@ class Voice:
         slopes = np.linalg.solve(covariance, means.T)
         offsets = -0.5 * (means.T * slopes).sum(axis=0)
         return cepstra.astype(np.float32) @ slopes.astype(np.float32) + offsets.astype(np.float32)
+
+
+def _phone_columns(evidence: Evidence) -> list[int]:
+    return sorted({chain[0].column for chain in evidence.topology.phones.values()}.union(evidence.common))
 
 
 def columns_heard(path: Path, factor: int = 1) -> NDArray[np.int32]:

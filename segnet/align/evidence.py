@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from segnet.align.edges import Timing
 from segnet.align.graph import Chain, Penalties, State, Topology
+from segnet.align.pool import Pool
 from segnet.align.trellis import Scores
 from segnet.annotation import Seconds
 from segnet.phonetics import Transcript
@@ -35,6 +36,7 @@ class Evidence:
         level: Each frame's level in decibels, by which sounds such as laughter are found.
         cepstra: Features (size, frames) of the speaker's voice. With them and `common`, the scores of a long recording
             are adapted to its speaker.
+        pool: The speaker's other recordings, which `speaker=` gives. They serve where this one is too short.
     """
 
     scores: Scores | Callable[[slice], Scores]
@@ -46,6 +48,7 @@ class Evidence:
     common: Sequence[int] = ()
     level: NDArray[np.floating] | None = None
     cepstra: NDArray[np.floating] | None = None
+    pool: Pool | None = None
 
     def __len__(self) -> int:
         return len(self.boundary)

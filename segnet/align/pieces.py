@@ -98,11 +98,14 @@ def place(
     """
     sample = sample_phones(evidence, slots)
     outline = cut_pieces(evidence, slots)
+    pooled = Voice.pooled(evidence, evidence.pool) if evidence.pool else None
 
     def find(piece: Piece, voice: Voice | None) -> Found:
         cropped, start = evidence.crop(piece.first, piece.stop), piece.first * evidence.step
         if not evidence.is_relative:
             return _search_as_scored(cropped, piece.slots, start)
+        if voice is None or not voice.is_enough(cropped):
+            voice = pooled
         adapted = cropped if voice is None else voice.adapt(cropped)
         return _search_calibrated(adapted, piece.slots, start, sample, outline.calibration)
 

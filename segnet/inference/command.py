@@ -12,12 +12,13 @@ from segnet import io
 from segnet.annotation import Seconds
 from segnet.errors import SegnetError
 from segnet.inference.choice import AnyMethod, describe_method, load_method, stored_method
-from segnet.inference.labelling.checks import check_keys
+from segnet.inference.labelling.checks import check_keys, check_speaker
 from segnet.inference.labelling.guides import Guides
 from segnet.inference.labelling.guiding import Alignments, Guiding, LabelFiles, Recognised, Transcripts
 from segnet.inference.labelling.labeller import FileLabeller, Task
 from segnet.inference.labelling.options import Layout, Reading
 from segnet.inference.labelling.plans import Channel, ChannelChoice, SpeakerChannels
+from segnet.inference.labelling.pooling import by_speaker, with_pools
 from segnet.inference.recognition.transcriber import Transcriber
 from segnet.inference.reviewing import review
 from segnet.inference.sharing.devices import choose_devices
@@ -52,6 +53,7 @@ def infer(
     language: str | None = None,
     spelling: PathLike | None = None,
     stress: bool = False,
+    speaker: str | None = None,
     mark_doubts: bool = False,
     line_length: int = subtitles.LINE_LENGTH,
     dependent_tiers: bool = False,
@@ -103,6 +105,7 @@ def infer(
     channels = ChannelChoice.of(channel, speaker_channels)
     searching = {"convention": convention, "sensitivity": sensitivity, "max_speech": max_speech}
     check_keys(source, built, str(choice), reading, layout, tiers, searching, channels)
+    check_speaker(speaker, source, built, str(choice))
 
     failures = Failures()
     failures.add_all(problems)
@@ -127,9 +130,10 @@ def infer(
             other_files = [Path(name) for name in (dictionary, inventory, spelling) if name]
             found.report_spare(Path(input), recordings, other_files, failures)
         guides = found.by_key
-    tasks = [
-        Task(each, rough_duration(each), guides.get(each.key)) for each in ours if not source or each.key in guides
-    ]
+
+    def tasks_of(chosen: list[io.Recording]) -> list[Task]:
+        guided = (each for each in chosen if not source or each.key in guides)
+        return [Task(each, rough_duration(each), guides.get(each.key)) for each in guided]
 
     described = describe_method(choice)
     decisive = [described, reading.fingerprint(), layout.fingerprint(), repr(channels), precision, source, tiers]
@@ -137,6 +141,10 @@ def infer(
     settings = io.fingerprint(segnet.__version__, decisive)
     labeller = FileLabeller(_writable(Path(out)), settings, layout, outputs, channels, guiding, stored)
     workers_at_hand = Workers(built, devices, workers, precision, batch_seconds)
+    tasks = tasks_of(ours)
+    if speaker is not None:
+        speakers = by_speaker(tasks_of(recordings), str(speaker))
+        tasks = with_pools(tasks, speakers, labeller, workers_at_hand, progress)
     return failures.finish(_run(workers_at_hand, labeller, tasks, recordings, failures, progress))
 
 

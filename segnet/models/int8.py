@@ -12,6 +12,8 @@ from segnet.dsp.support import suits_compiled
 
 LARGEST_INPUT, LARGEST_WEIGHT = 255, 63
 """Weights have 7 bits, because AVX2 adds two products in 16 bits."""
+PLAIN_FLOAT32: tuple[object, ...] = (None, 1.0, 0, torch.float32, "none", [], "")
+"""The kernel's arguments for a result with no bias, no rounding and no activation."""
 
 
 def has_int8() -> bool:
@@ -45,8 +47,7 @@ class Int8Linear(nn.Module):
         steps = np.maximum(frames.amax(dim=1).numpy() - lowest, 1e-12) / LARGEST_INPUT
         levels = _levels(frames.numpy(), lowest, steps)
         weight = self._packed, self._scales, self._zero_points
-        plain_float32 = None, 1.0, 0, torch.float32, "none", [], ""  # no bias, no rounding and no activation
-        products = torch.ops.onednn.qlinear_pointwise(torch.from_numpy(levels), 1.0, 0, *weight, *plain_float32)
+        products = torch.ops.onednn.qlinear_pointwise(torch.from_numpy(levels), 1.0, 0, *weight, *PLAIN_FLOAT32)
         _restore(products.numpy(), lowest, steps, self._row_sums, self._bias)
         return products.unflatten(0, x.shape[:-1])
 

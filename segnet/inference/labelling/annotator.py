@@ -3,18 +3,21 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeGuard, TypeVar
 
 import numpy as np
 
+from segnet.align.forced import force_align
+from segnet.align.pool import Pool
 from segnet.annotation import Annotation, Seconds
 from segnet.errors import SegnetError
 from segnet.inference.labelling.batches import Batcher
 from segnet.inference.labelling.chunks import Chunk, Chunking, CurveJoiner
 from segnet.inference.labelling.splice import Splicer
 from segnet.methods.base import Curves, Method
+from segnet.methods.tcn.method import TcnMethod
 from segnet.phonetics import Transcript
 
 Item = TypeVar("Item")
@@ -37,7 +40,25 @@ class Surroundings:
         return method.decode_within(curves, duration, self.labels)
 
 
+@dataclass(frozen=True)
+class Pooled:
+    """A transcript, and how its speaker sounds in other recordings."""
+
+    transcript: Transcript
+    pool: Pool
+
+    def refine(self, method: Method, curves: Curves, duration: Seconds) -> Annotation:
+        assert isinstance(method, TcnMethod)
+        evidence = replace(method.evidence(curves, self.transcript), pool=self.pool)
+        return force_align(evidence, self.transcript, duration)
+
+
 Guide = Transcript | Labels
+
+
+def is_one_speakers(guide: Guide | None) -> TypeGuard[Transcript]:
+    """Say whether a guide is a transcript that names at most one speaker."""
+    return isinstance(guide, Transcript) and len({line.speaker for line in guide.lines}) <= 1
 
 
 @dataclass(frozen=True, eq=False)

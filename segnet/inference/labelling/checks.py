@@ -8,6 +8,7 @@ from segnet.inference.labelling.plans import ChannelChoice
 from segnet.io.formats import subtitles
 from segnet.keys import no_effect
 from segnet.methods.base import Method
+from segnet.methods.tcn.method import TcnMethod
 
 
 def check_keys(
@@ -48,3 +49,10 @@ def check_keys(
         no_effect("with no transcripts= or alignments=", inventory=reading.inventory)
     if "line_length" in layout.changed() and layout.format not in subtitles.FORMATS:
         no_effect(f"with format={layout.format}; it is for srt and vtt", line_length=layout.line_length)
+
+
+def check_speaker(speaker: str | None, source: str | None, method: Method, method_name: str) -> None:
+    if speaker is not None and source != "transcripts":
+        raise SegnetError("speaker= is for aligning words; also give transcripts=")
+    if speaker is not None and not isinstance(method, TcnMethod):
+        raise SegnetError(f"speaker=: {method_name} cannot adapt over several files; leave the key out")

@@ -1,14 +1,15 @@
 """From audio files to label files, skipping what an earlier run has done."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from segnet import io
+from segnet.align.pool import Pool
 from segnet.annotation import Annotation, Seconds
 from segnet.errors import SegnetError
-from segnet.inference.labelling.annotator import Annotator, Guide
+from segnet.inference.labelling.annotator import Annotator, Guide, Pooled, is_one_speakers
 from segnet.inference.labelling.guiding import Guiding
 from segnet.inference.labelling.options import Layout
 from segnet.inference.labelling.plans import AudioSource, ChannelChoice, Plan, carry_out
@@ -20,20 +21,37 @@ from segnet.io.written import Written, save_written
 
 @dataclass(frozen=True, slots=True)
 class Task:
-    """A recording to label. Its `guide` is the file of its transcript or labels, or the transcript's text."""
+    """A recording to label. Its `guide` is the file of its transcript or labels, or the transcript's text.
+
+    With `speaker=`, `pool` is how its speaker sounds, and `company` is the fingerprint of the files that show that.
+    """
 
     recording: io.Recording
     rough_duration: Seconds
     guide: Path | str | None = None
+    company: str | None = None
+    pool: Pool | None = None
 
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
-    """How a task ended. `duration` is that of the audio, and None if the file failed or was already done."""
+    """How a task ended. `duration` is that of the audio, and None if the file failed or was already done.
+
+    A task that was only listened to gives its `pool`.
+    """
 
     recording: io.Recording
     duration: Seconds | None = None
     error: Exception | None = None
+    pool: Pool | None = None
+
+
+class Labeller(Protocol):
+    """What a worker does with a group of tasks."""
+
+    def label(
+        self, tasks: list[Task], annotator: Annotator, advance: Callable[[Seconds], None]
+    ) -> Iterator[Outcome]: ...
 
 
 class _Work(NamedTuple):
@@ -67,9 +85,9 @@ class FileLabeller:
         pending: dict[Plan, _Work] = {}
         for task in tasks:
             try:
-                made_from = io.fingerprint(self.settings, task.recording, task.guide)
+                made_from = self._made_from(task)
                 if not self._is_done(task, made_from):
-                    plan, given = self._plan(task, annotator.method.sample_rate)
+                    plan, given = self.plan(task, annotator.method.sample_rate)
                     pending[plan] = _Work(task, made_from, given)
                     continue
                 outcome = Outcome(task.recording)
@@ -84,19 +102,34 @@ class FileLabeller:
             else:
                 yield self._finish(work, result)
 
+    def has_result(self, task: Task) -> bool:
+        """Say whether an earlier run did the task, or left something that this run may not replace."""
+        try:
+            return self._is_done(task, self._made_from(task))
+        except SegnetError:
+            return True
+
+    def _made_from(self, task: Task) -> str:
+        company = [task.company] if task.company else []
+        return io.fingerprint(self.settings, task.recording, task.guide, *company)
+
     def _is_done(self, task: Task, made_from: str) -> bool:
         if not self.outputs.is_done(self.path(task.recording), made_from):
             return False
         return task.guide is None or review.has_note(self.out, task.recording.key, made_from)
 
-    def _plan(self, task: Task, sample_rate: int) -> tuple[Plan, Given]:
+    def plan(self, task: Task, sample_rate: int) -> tuple[Plan, Given]:
+        """Read a task's guide, and choose its channels."""
         guide: Guide | None = None
         given = Given()
         if task.guide is not None and self.guiding is not None:
             guide, given = self.guiding.read(task.guide, task.recording.key)
             self._protect(task, given)
         source = AudioSource.of(task.recording, task.rough_duration)
-        return self.channels.plan(source, guide, sample_rate), given
+        plan = self.channels.plan(source, guide, sample_rate)
+        if task.pool and is_one_speakers(guide):
+            plan = replace(plan, jobs=[replace(job, guide=Pooled(guide, task.pool)) for job in plan.jobs])
+        return plan, given
 
     def _protect(self, task: Task, given: Given) -> None:
         """Refuse to write over a transcript with a file that would not hold it."""

@@ -25,7 +25,7 @@ from segnet.annotation import Seconds
 from segnet.errors import SegnetError
 from segnet.inference.labelling.annotator import Annotator
 from segnet.inference.labelling.batches import Batcher, batch_limit, precision_type
-from segnet.inference.labelling.labeller import FileLabeller, Outcome, Task
+from segnet.inference.labelling.labeller import Labeller, Outcome, Task
 from segnet.inference.sharing.process import tuned_process
 from segnet.inference.sharing.schedule import make_groups
 from segnet.inference.sharing.serving import RemoteBatcher, portable, serve, socket_pairs
@@ -61,7 +61,7 @@ class Workers:
         return batch_limit(self.devices[0], self.batch_seconds)
 
     def label(
-        self, labeller: FileLabeller, tasks: list[Task], progress: AbstractContextManager[Advance]
+        self, labeller: Labeller, tasks: list[Task], progress: AbstractContextManager[Advance]
     ) -> Iterator[Outcome]:
         """Yield each task's outcome as it is known. `progress` is entered once the workers have started."""
         precision_type(self.precision)
@@ -87,7 +87,7 @@ class Workers:
 
     def _in_processes(
         self,
-        labeller: FileLabeller,
+        labeller: Labeller,
         groups: Iterator[list[Task]],
         processes: int,
         threads: int,
@@ -151,12 +151,12 @@ def _pool(pool: ProcessPoolExecutor) -> Iterator[ProcessPoolExecutor]:
             raise
 
 
-_worker: tuple[FileLabeller, Annotator, Synchronized]  # set in each worker process
+_worker: tuple[Labeller, Annotator, Synchronized]  # set in each worker process
 
 
 def _start(
     workers: Workers,
-    labeller: FileLabeller,
+    labeller: Labeller,
     threads: int,
     lines: list[socket.socket],
     started: Synchronized,
