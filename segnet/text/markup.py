@@ -37,6 +37,8 @@ _TRANSCRIBERS_MARKS = re.compile(
       | (?<=[^\W\d]{2})=(?=[^\W\d]{2}) | (?<!\S)\+(?=[^\W\d_])""",
     re.VERBOSE,
 )
+# Quiet speech and changes of pitch, which may be marked inside a word.
+_VOICE_MARKS = re.compile(r"(?<![\d°])(?<!\d )°++(?=[^\W\d]{2})|(?<=[^\W\d]{2})[.,?]?°++|(?<=\w)[↑↓]++(?=\w)")
 _BREAK_MARK = re.compile(r"(?<=[\u3000-\u9fff\uff00-\uffef”’])#[1-4](?!\d)")
 _FURIGANA = re.compile(r"(?<=[\u3400-\u9fff々])(?:[(（][ぁ-ゖァ-ー]{1,20}[)）]|《[ぁ-ゖァ-ー]{1,20}》)")
 _TAG = re.compile(
@@ -118,7 +120,7 @@ def _one_reading(text: str, pronouncer: Pronouncer) -> tuple[tuple[Word, ...], .
 
 
 def _pieces(text: str) -> Iterator[tuple[str, _Kind]]:
-    text = _FURIGANA.sub("", _BREAK_MARK.sub("", _PICTURES.sub(" ", text)))
+    text = _FURIGANA.sub("", _BREAK_MARK.sub("", _PICTURES.sub(" ", _VOICE_MARKS.sub("", text))))
     text = _TRANSCRIBERS_MARKS.sub(" ", text)
     position, in_sentence = 0, False
     for tag in _TAG.finditer(text):

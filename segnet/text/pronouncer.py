@@ -22,6 +22,7 @@ _MAX_WORD = 100  # letters; nothing longer is guessed at, but for a phrase in a 
 _MAX_PHRASE = 1000
 _MOST_COMBINATIONS = 8
 _TYPED_UMLAUT = re.compile(r"(?<=[ln])u:(?=e?[1-5])", re.IGNORECASE)
+_DRAWN_OUT = re.compile(r"(?<=[^\W\d]):++(?=[^\W\d])")  # as in `ri:ght`
 _CUT_OFF = re.compile("([A-Za-z]{1,20})-[,.]?")
 _ARPABET, _IPA = INVENTORIES["arpabet"], INVENTORIES["ipa"]
 # Spellings of filled pauses that are no words in any language, then those of single languages with their sounds.
@@ -115,6 +116,8 @@ class Pronouncer:
             return ((word,),)
         if chunk.endswith(":") and self.has_entry(chunk):  # the colon marks a long sound
             return ((self._word(self._lower(chunk))[0],),)
+        if ":" in chunk and self._dictionary and self.has_entry(self._split.trim(plain := _DRAWN_OUT.sub("", chunk))):
+            chunk = chunk if self.has_entry(self._split.trim(chunk)) else plain
         texts = find_readings((self._language and self._language.region) or self._code, before, chunk, after)
         bare = self._split.trim(self._lower(chunk))
         if texts != [chunk] and not bare.isalpha() and self._lookup(bare):  # such as `mp3`

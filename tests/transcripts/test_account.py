@@ -195,6 +195,7 @@ def test_a_mangled_file_is_read_or_gets_our_error(tmp_path):
         ("a.json", json.dumps([{"start": 1, "end": 2, "text": "\x1b[38;5;71mso\x1b[0m"}]), "so$"),
         ("a.json", json.dumps([{"start": 1, "end": 2, "word": "at"}, {"start": 2, "end": 3, "word": 6}]), "at six$"),
         ("a.csv", "start,end,text,\n1,2,so, it is\n3,4,not so,", "so it is not so$"),
+        ("a.csv", "1.5,2.5,so, it is,\n3.5,4.5,not so,\n5.5,6.5,yes,", "so it is not so yes$"),
         ("a.csv", "start,end,Wortlaut\n1.5,2.5,so it is\n3.5,4.5,not so", "so it is not so$"),
         ("a.ass", "[Script Info]\n[Events]\nFormat: Start, End, Text\n dialogue: 0:00:01.00,0:00:02.00,so", "so$"),
         ("a.txt", "1 20000 people came", "one twenty thousand people came"),
@@ -241,6 +242,8 @@ def test_speech_and_markup_are_told_apart(name, content, said, tmp_path):
     [
         ("a.tsv", "start\tend\tnotes\n1.5\t2.5\tcheck this\n3.5\t4.5\ttoo loud", "has no text column"),
         ("a.txt", "".join(f"A\tAnn\t{n}.1\t{n}.9\t\n" for n in range(4)), "text column is empty"),
+        ("a.txt", "A\tAnn\t0.5\t2.0\t\nB\tBen\t2.5\t4.0\t\nA\tAnn\t4.5\t6.0\t\n", "text column is empty"),
+        ("a.csv", "start,end,text\n1.5,2.5,\n3.5,4.5,", "text column is empty"),
         ("a.csv", "start,end,text,notes\n1,2,so, it is,loud", "the row of 'so' has more cells"),
         ("a.ctm", "a 1 1.0 0.5 so 0.9 lex A and more\na 1 2.0 0.5 it", "line 1 does not have the fields of CTM"),
     ],
@@ -260,6 +263,11 @@ def test_other_cells_are_not_taken_for_speech(name, content, cause, tmp_path):
 )
 def test_a_list_gives_each_recording_its_text_alone(content, tmp_path):
     assert read_list(write(tmp_path / "list.csv", content)) == {"a1": "Yes", "a2": "we saw two of them on the hill"}
+
+
+def test_row_numbers_are_no_times_even_with_a_point(tmp_path):
+    path = write(tmp_path / "a.tsv", "1.0\t0.5\t2.0\tso it is\n2.0\t2.25\t4.0\tnot so\n3.0\t61.5\t63.0\tyes")
+    assert [line.start for line in io.TranscriptReader().read(path).lines] == [0.5, 2.25, 61.5]
 
 
 def test_a_named_form_guesses_nothing(tmp_path):

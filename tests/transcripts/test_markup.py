@@ -58,7 +58,7 @@ def test_what_may_be_said_is_left_to_the_audio(text, doubtful):
     [
         ("He said this: go on", "he said this go on"),
         ("10:05 is late", "ten oh five is late"),
-        ("ma:no ta: pa:la\nta: ma:no\nta: pa:la", "ma no ta pa la ta ma no ta pa la"),
+        ("ma:no ta: pa:la\nta: ma:no\nta: pa:la", "mano ta pa la ta mano ta pa la"),
     ],
 )
 def test_a_colon_alone_makes_no_label(text, said):

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 from segnet.errors import SegnetError
 from segnet.io.transcripts.account import COMMENT, DRAWING, HEADING, REPEAT, Account
@@ -30,7 +30,7 @@ def recognises(text: str) -> bool:
 def parse(text: str, account: Account) -> list[Cue]:
     """Return the cues, each with its line breaks. A cue with several voices becomes one for each."""
     if text.lstrip().startswith("[Script Info]"):
-        events = _without_repeats(_substation(text, account), account)
+        events = _layers_joined(_without_repeats(_substation(text, account), account))
         return [replace(cue, text=re.sub(r"\{[^{}]*\}", "", cue.text)) for cue in events]
     rows, is_vtt = text.split("\n"), text.lstrip().startswith("WEBVTT")
     timings = {number: found for number, row in enumerate(rows) if (found := _timing(row))}
@@ -66,22 +66,28 @@ def _body(rows: list[str], is_vtt: bool, is_last: bool, account: Account) -> str
 
 
 def _without_repeats(cues: list[Cue], account: Account) -> list[Cue]:
-    """Undo the ways in which captions show the same words again: rolling lines, a moving highlight, a second layer."""
+    """Undo the ways in which captions show the same words again: rolling or growing lines, a highlight, layers."""
     if not cues:
         return []
     seen = [[without_stamps(without_formatting(row)) for row in cue.text.split("\n")] for cue in cues]
     shared = [0, *(_shared_rows(before, after) for before, after in pairwise(seen))]
     rolled = sum(0 < count < len(rows) for count, rows in zip(shared, seen, strict=True))
     is_rolling = rolled >= max(len(cues) / 4, 1 if any(_WORD_TIME.search(cue.text) for cue in cues) else 2)
+    words = [re.findall(r"[^\W_]+", " ".join(rows).casefold()) for rows in seen]
+    grows = [False, *(0 < len(old) < len(new) and new[: len(old)] == old for old, new in pairwise(words))]
+    is_typed = not is_rolling and sum(grows) >= max(len(cues) / 3, 3)
     kept: list[Cue] = []
     for index, (cue, count) in enumerate(zip(cues, shared, strict=True)):
         rows = cue.text.split("\n")
         is_flash = count and cue.end and 0 <= cue.end - (cue.start or 0) < _FLASH
-        is_same = bool(kept) and seen[index] == seen[index - 1]
-        if is_same and not (is_flash and is_rolling) and _shows_again(cues[index - 1], cue):
+        is_same = bool(kept) and words[index] == words[index - 1]
+        if is_same and not (is_flash and is_rolling) and _shows_again(cues[index - 1], cue, len(words[index])):
             account.set_aside(REPEAT, *seen[index])
-            text = kept[-1].text if cue.text == kept[-1].text else without_formatting(kept[-1].text)
+            text = kept[-1].text if cue.text == kept[-1].text else _without_highlight(kept[-1].text, cue.text)
             kept[-1] = replace(kept[-1], text=text, end=max(cue.end or 0, kept[-1].end or 0))
+        elif is_typed and grows[index]:
+            account.set_aside(REPEAT, *seen[index - 1])
+            kept[-1] = replace(cue, start=kept[-1].start)
         elif is_flash:
             account.set_aside(REPEAT, *seen[index][:count])
         elif is_rolling:
@@ -92,14 +98,34 @@ def _without_repeats(cues: list[Cue], account: Account) -> list[Cue]:
     return kept
 
 
-def _shows_again(before: Cue, cue: Cue) -> bool:
+def _shows_again(before: Cue, cue: Cue, word_count: int) -> bool:
     """Say whether a cue with the words of the one before is the same speech: it has the same times, or other markup."""
     if before.speaker != cue.speaker or _VOICE.findall(before.text) != _VOICE.findall(cue.text):
         return False
     is_layer = bool(cue.end) and (before.start, before.end) == (cue.start, cue.end)
-    follows_at_once = (cue.start or 0) - (before.end or 0) < _HIGHLIGHT_GAP
-    is_highlight = before.text != cue.text and len(without_formatting(cue.text)) > 0 and follows_at_once
+    follows_at_once = (cue.start or 0) - (before.end or 0) < (_HIGHLIGHT_GAP if word_count > 1 else _FLASH)
+    is_highlight = word_count > 0 and follows_at_once and _marks(before.text) != _marks(cue.text)
     return is_layer or is_highlight or "<u>" in before.text + cue.text
+
+
+def _marks(text: str) -> list[str]:
+    """Return the words with their markup and capitals, but for what only starts or ends a sentence."""
+    words = re.sub(r"[.,!?…]|^-", " ", text).split()
+    return [word.lower() if word.istitle() else word for word in words]
+
+
+def _without_highlight(one: str, other: str) -> str:
+    """Take each word from the one of two copies of a text in which it is plainer."""
+    first, second = (re.split(r"(\s+)", without_formatting(text)) for text in (one, other))
+    if len(first) != len(second):
+        return "".join(first)
+    return "".join(min(pair, key=lambda word: (len(word), word.isupper())) for pair in zip(first, second, strict=True))
+
+
+def _layers_joined(cues: list[Cue]) -> list[Cue]:
+    """Make one cue of the lines that are shown at the same time, such as a text and its translation."""
+    groups = (list(group) for _, group in groupby(cues, lambda cue: (cue.start, cue.end, cue.speaker)))
+    return [replace(group[0], text="\n".join(cue.text for cue in group)) for group in groups]
 
 
 def _shared_rows(before: list[str], after: list[str]) -> int:

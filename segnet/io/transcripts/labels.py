@@ -1,7 +1,7 @@
 """The speaker labels in the text of any transcript.
 
-A name before a colon is surely a label if its form shows that, or if it heads several lines. Any other may as well be
-said, as in `Remember: bring a coat`, so the audio decides.
+A name before a colon is surely a label if its form shows that, or if it takes turns with another. Any other may as well
+be said, as in `Remember: bring a coat`, so the audio decides.
 """
 
 import re
@@ -23,6 +23,8 @@ _ROLE = re.compile(r"(?i:interviewe[re]|speaker|participant|respondent|moderator
 _CODE = re.compile(
     r"(?!(?i:chapter|part|step|section|act|verse|figure|rule|number)\b)(?:[A-Z]{1,3}|[^\W\d]+[ _]?\d{1,3})"
 )
+_OFTEN = 4
+"""What heads so many lines is a label, even if it is the only one or does not look like a name."""
 
 
 def turns(
@@ -44,7 +46,8 @@ def turns(
     named = [(row, _name_in(row)) for row in all_rows if label_of(row)]
     layout_counts = not colons_mark_length and not any(cue.speaker for cue in cues)
     sure, in_turns = _sure_names(named, len(all_rows), layout_counts)
-    speaker_names = sure | {name for _, name in named if in_turns and is_name(name)}
+    counts = Counter(name for _, name in named)
+    speaker_names = sure | {name for name, count in counts.items() if in_turns and (is_name(name) or count > 1)}
     names_all_turns = _names_all_turns(cues, whole, speaker_names)
 
     speaker: str | None = None
@@ -81,11 +84,13 @@ def _sure_names(named: Sequence[tuple[str, str]], row_count: int, layout_counts:
     repeats = layout_counts and sum(count for count in counts.values() if count > 1) >= row_count / 10
 
     def has_form_of_label(row: str, name: str) -> bool:
-        is_code = _CODE.fullmatch(name) or (name.isupper() and not row.isupper())
+        stands_alone = len(counts) == 1 and row.startswith(f"{name}:")  # as `WARNING:` does
+        is_code = _CODE.fullmatch(name) or (name.isupper() and not row.isupper() and not stands_alone)
         return bool(row.startswith(("[", "(", "<", "{", ">>")) or _ROLE.fullmatch(name) or (is_code and row_count > 1))
 
     def heads_several_lines(name: str) -> bool:
-        return counts[name] > 1 and (in_turns or (repeats and is_name(name)))
+        least = 2 if len(counts) > 1 and is_name(name) else _OFTEN
+        return counts[name] >= least and (in_turns or (repeats and is_name(name)))
 
     return {name for row, name in named if has_form_of_label(row, name) or heads_several_lines(name)}, in_turns
 

@@ -18,6 +18,7 @@ _USUAL_CTM = re.compile(r"(?:\S++\s++){2}(?:\d+\.\d*|0)\s++\d+\.\d*\s++\S++(?:\s
 _NOT_SCORED = re.compile("ignore_time_segment_in_scoring|inter_?segment_gap|excluded_region", re.IGNORECASE)
 _ALTERNATIVES = re.compile(r"\{([^{}/]*+)/([^{}]*+)\}")
 _VARIANT_OR_NULL = re.compile(r"(?<=\w)\(\d\)|(?<!\S)@(?!\S)")
+_UNSPELT = re.compile(r"(?<!\S)\(?%([A-Za-z]++)\)?")  # such as %HESITATION
 
 
 def layout_of(text: str, suffix: str = "") -> str | None:
@@ -51,6 +52,7 @@ def recordings(text: str, layout: str, account: Account) -> dict[str, list[Cue]]
             OTHER_LIST, *([words] if is_alternative else [way for _, way in _ALTERNATIVES.findall(words)])
         )
         words = _VARIANT_OR_NULL.sub("", _ALTERNATIVES.sub(r"\1", words))
+        words = _UNSPELT.sub(r"[\1]", words)
         if is_alternative or not words.strip() or _NOT_SCORED.search(f"{speaker} {words}"):
             continue
         if "*" in (start, end):

@@ -5,8 +5,9 @@ from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
+from segnet.annotation import Seconds
 from segnet.errors import SegnetError
-from segnet.io.transcripts.cues import Cue
+from segnet.io.transcripts.cues import Cue, parse_time
 from segnet.io.transcripts.labels import NAME, is_name
 from segnet.text.markup import CLOCK, LONG_CLOCK, STAMP
 
@@ -39,8 +40,9 @@ _FORMS = "plain text, SRT, WebVTT, Whisper's JSON, a TextGrid, ELAN, STM, CHAT, 
 _HEADING = re.compile(rf"(?P<name>{NAME}):?\s+[\[(]?{CLOCK}[\])]?:?|[\[(]?{CLOCK}[\])]?\s+(?P<after>{NAME}):")
 _LEADING_CLOCK = re.compile(rf"{CLOCK}(?!\d|\s+(?:to|until|and|or|[ap]\.?m\b)\W)(?:\s+-)?(?:\s+|$)")
 _NAME_AND_STAMP = re.compile(rf"(?P<name>{NAME})\s+(?:{LONG_CLOCK}|[\[(]{CLOCK}[\])]):?\s+")
-_TIMIT_SAMPLES = re.compile(r"\s*0\s+[1-9]\d{3,}\s+(?=\S)")
-_SAMPLES_OR_NUMBERS = re.compile(r"\s*(\d+\s+[1-9]\d{4,})\s+(?=\S)")
+_TIMIT_SAMPLES = re.compile(r"\s*0\s+[1-9]\d{4,}\s+(?=\S)")
+_TIMES_OR_NUMBERS = re.compile(r"\s*(\d+\s+[1-9]\d{3,}|(?:\d+[.,]\d+|0)\s+\d+[.,]\d+)\s+(?=\S)")
+_FIRST_STAMP: Seconds = 120.0  # a later one may be a time of day
 
 
 def parse(text: str) -> list[Cue]:
@@ -58,7 +60,7 @@ def parse(text: str) -> list[Cue]:
         raise refusal(kinds[0])
     if len(re.findall(r"^\d+\s+\d{4,}\s", text, re.MULTILINE)) > 1:
         return lines_of(text)
-    samples, numbers = _TIMIT_SAMPLES.match(text), _SAMPLES_OR_NUMBERS.match(text)
+    samples, numbers = _TIMIT_SAMPLES.match(text), _TIMES_OR_NUMBERS.match(text)
     if samples:
         return lines_of(text[samples.end() :])
     if numbers:
@@ -80,8 +82,21 @@ def lines_of(text: str) -> list[Cue]:
     lines = _with_labels([row.strip() for row in text.split("\n") if row.strip()])
     is_stamped = sum(bool(_LEADING_CLOCK.match(line)) for line in lines) >= max(2, len(lines) / 4)
     clock = _LEADING_CLOCK if is_stamped else re.compile(rf"{LONG_CLOCK}\s+" + rf"|{CLOCK}$" * (len(lines) > 1))
-    stamps = map(clock.match, lines)
-    return [Cue(line[stamp.end() :] if stamp else line) for line, stamp in zip(lines, stamps, strict=True)]
+    stamps = [clock.match(line) for line in lines]
+    may_be_said = is_stamped and _may_be_times_of_day([stamp[0] for stamp in stamps if stamp])
+    return [
+        Cue(line[stamp.end() :], possible_label=stamp[0].strip() if may_be_said else "") if stamp else Cue(line)
+        for line, stamp in zip(lines, stamps, strict=True)
+    ]
+
+
+def _may_be_times_of_day(stamps: list[str]) -> bool:
+    """Time stamps start early in the recording and rise, or else have a form that nobody says."""
+    clocks = [stamp.strip(" -\t") for stamp in stamps]
+    if not all(re.fullmatch(r"[1-9]\d?:\d\d", clock) for clock in clocks):
+        return False
+    times = list(map(parse_time, clocks))
+    return times[0] > _FIRST_STAMP or times != sorted(times)
 
 
 def _with_labels(lines: list[str]) -> list[str]:
@@ -98,13 +113,21 @@ def _with_labels(lines: list[str]) -> list[str]:
         names = _names_alone(lines)
     if sum(map(is_name, names)) >= 2 and sum(map(bool, names)) <= (len(lines) + 1) / 2:
         return [f"[{name}]:" if is_name(name) else line for name, line in zip(names, lines, strict=True)]
+    heads, texts = lines[::2], lines[1::2]
+    if len(heads) == len(texts) > 1 and all(map(_is_name_alone, heads)) and not any(map(_is_name_alone, texts)):
+        return [f"{head}: {text}" for head, text in zip(heads, texts, strict=True)]  # these may yet be said
     return lines
+
+
+def _is_name_alone(line: str) -> bool:
+    return (
+        len(line) < 40 and line[0].isupper() and line[-1].isalnum() and bool(re.fullmatch(NAME, line)) and is_name(line)
+    )
 
 
 def _names_alone(lines: list[str]) -> list[str]:
     """Give each line that is one of two or more names which take turns, and nothing for the others."""
-    counts = Counter(line for line in lines if len(line) < 40 and line[0].isupper() and line[-1].isalnum())
-    repeated = {line for line, count in counts.items() if count > 1 and re.fullmatch(NAME, line) and is_name(line)}
+    repeated = {line for line, count in Counter(lines).items() if count > 1 and _is_name_alone(line)}
     names = [line if line in repeated else "" for line in lines]
     head_turns = any(names[:3]) and not names[-1] and not any(a and b for a, b in pairwise(names))
     return names if len(repeated) > 1 and head_turns else [""] * len(lines)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from segnet.errors import SegnetError
 from segnet.io.transcripts.account import OTHER_LIST, Account
 from segnet.io.transcripts.cues import Cue, in_seconds, parse_time
+from segnet.text.words import UNSPACED
 
 Item = dict[str, Any]
 
@@ -27,11 +28,15 @@ _OPENING = re.compile(
 
 
 class _List(NamedTuple):
-    """Timed items, the `keys` that lead to them, and the speaker or channel that an object around them names."""
+    """Items of text, the `keys` that lead to them, and the speaker or channel that an object around them names.
+
+    One that is not `timed` is a single object with a text, such as a whole result.
+    """
 
     keys: tuple[str, ...]
     items: list[Item]
     owner: str | None
+    timed: bool = True
 
     @property
     def name(self) -> str:
@@ -60,8 +65,8 @@ def load(text: str) -> Any:
 
 def parse(text: str, account: Account) -> list[Cue]:
     data = load(text)
-    lists = list(_timed_lists(data))
-    if lists:
+    lists = list(_lists(data))
+    if any(each.timed for each in lists):
         return _of_lists(lists, account)
     whole = _first(data, _TEXT[:2]) if isinstance(data, dict) else None
     if isinstance(whole, str):
@@ -72,32 +77,70 @@ def parse(text: str, account: Account) -> list[Cue]:
 
 
 def _of_lists(lists: Sequence[_List], account: Account) -> list[Cue]:
-    """Join the best list with all those of its kind. The others tell the same speech again, word by word."""
-    best = min(lists, key=lambda each: _LISTS.index(each.name) if each.name in _LISTS else len(_LISTS))
-    chosen = [each for each in lists if _are_of_a_kind(each, best)]
-    if len({str(_first(item, _AUDIO)) for each in chosen for item in each.items}) > 1:
+    """Join the best list with those that have other speech. The rest tell the same speech again."""
+    timed = [each for each in lists if each.timed]
+    best = min(timed, key=lambda each: _LISTS.index(each.name) if each.name in _LISTS else len(_LISTS))
+    alike = [each for each in timed if _are_of_a_kind(each, best)]
+    if len({str(_first(item, _AUDIO)) for each in alike for item in each.items}) > 1:
         raise SegnetError("lists the text of several recordings, and none has this one's name; check the names")
+    spans = [_whole_span(each) for each in alike]
+    covered = min(start for start, _ in spans), max(end for _, end in spans)
 
-    are_named_apart = len({each.keys for each in chosen}) > 1
+    are_named_apart = len({each.keys for each in alike}) > 1
     cues: dict[tuple, Cue] = {}
-    for each in chosen:
-        owner = each.owner or (_own_key(each, chosen) if are_named_apart else None)
+    others = []
+    for number, each in enumerate(lists):
+        if not (_are_of_a_kind(each, best) or _goes_on_from(each, best, covered)):
+            others.append(each)
+            continue
+        owner = each.owner or (_own_key(each, alike) if are_named_apart and _are_of_a_kind(each, best) else None)
         seen: Counter[tuple] = Counter()
         for cue in _cues(each.items, owner):
-            identity = cue.start, cue.end, cue.text, each.owner
+            identity = cue.start, cue.end, cue.text, each.owner if each.timed else number
             seen[identity] += 1
             cues[*identity, seen[identity]] = cue  # Google gives all the words again at the end, with their speakers
 
-    known = set(re.findall(r"\w+", " ".join(cue.text for cue in cues.values()).lower()))
-    for each in lists:
-        if not _are_of_a_kind(each, best):
-            words = re.findall(r"\w+", " ".join(cue.text for cue in _pieces_joined(each.items)).lower())
-            account.set_aside(OTHER_LIST, " ".join(word for word in words if word not in known))
+    _account_for(others, list(cues.values()), account)
     return in_seconds(list(cues.values()))
+
+
+def _account_for(others: Sequence[_List], cues: Sequence[Cue], account: Account) -> None:
+    """Set aside the words of other lists that no cue has. A script with no spaces may be cut into words otherwise."""
+    taken = " ".join(cue.text for cue in cues).lower()
+    known, letters = set(re.findall(r"\w+", taken)), set(taken)
+    for each in others:
+        words = re.findall(r"\w+", " ".join(joined.text for joined in _pieces_joined(each.items)).lower())
+        new = (word for word in words if word not in known and not (UNSPACED.match(word) and letters >= set(word)))
+        account.set_aside(OTHER_LIST, " ".join(new))
+
+
+def _goes_on_from(one: _List, best: _List, covered: tuple[float, float]) -> bool:
+    """Say whether this is more of the same speech: a result that lacks its list, or a list at other times."""
+    if one.timed:
+        start, end = _whole_span(one)
+        return one.name == best.name and (end <= covered[0] or start >= covered[1])
+    depth = len(one.keys)
+    return depth < len(best.keys) and one.keys == best.keys[:depth] and not _has_list(one.items[0], best.keys[depth:])
+
+
+def _has_list(value: Any, keys: tuple[str, ...]) -> bool:
+    """Say whether `keys` lead from a value to a list with any text."""
+    if isinstance(value, list):
+        return any(_has_list(child, keys) for child in value)
+    if not isinstance(value, dict):
+        return False
+    return _has_list(value.get(keys[0]), keys[1:]) if keys else _is_timed_text(value)
+
+
+def _whole_span(one: _List) -> tuple[float, float]:
+    times = [time for item in one.items if _is_timed_text(item) for time in _span(item) if time is not None]
+    return min(times), max(times)
 
 
 def _are_of_a_kind(one: _List, other: _List) -> bool:
     """Lists under other keys are of a kind if those keys are the names of speakers or channels."""
+    if not one.timed:
+        return False
     differing = {key for pair in zip(one.keys, other.keys, strict=False) if pair[0] != pair[1] for key in pair}
     return len(one.keys) == len(other.keys) and len(differing) <= 2 and differing.isdisjoint(_LISTS + _WORD_LISTS)
 
@@ -106,14 +149,16 @@ def _own_key(one: _List, among: Sequence[_List]) -> str:
     return next((key for place, key in enumerate(one.keys) if any(each.keys[place] != key for each in among)), "")
 
 
-def _timed_lists(data: Any) -> Iterator[_List]:
-    """Yield the lists of timed text in the order of the file. Of a recogniser's alternatives, the first is read."""
+def _lists(data: Any) -> Iterator[_List]:
+    """Yield all text in the order of the file. Of a recogniser's alternatives, the first is read."""
     pending: list[tuple[tuple[str, ...], Any, str | None]] = [((), data, None)]
     while pending:
         keys, value, owner = pending.pop()
         if isinstance(value, dict):
-            named = _first(value, _SPEAKER + _CHANNEL)
+            named = _first(value, (*_SPEAKER, *_CHANNEL, "name") if keys[-1:] == ("speakers",) else _SPEAKER + _CHANNEL)
             owner = str(named) if isinstance(named, str | int) else owner
+            if isinstance(_first(value, _TEXT[:4]), str):
+                yield _List(keys, [value], owner, timed=False)
             pending += [((*keys, key), child, owner) for key, child in reversed(value.items())]
         elif isinstance(value, list):
             children = value[:1] if keys[-1:] == ("alternatives",) else value
@@ -194,7 +239,13 @@ def _pieces_joined(items: Sequence[Item]) -> list[_Joined]:
 
 def _span(item: Item) -> tuple[float | None, float | None]:
     values = (*_times(item), _first(item, _DURATION))
-    start, end, duration = (None if value is None else parse_time(str(value)) for value in values)
+    start, end, duration = (None if value is None else _seconds(value) for value in values)
     if end is None and start is not None and duration is not None:
         end = start + duration
     return start, end
+
+
+def _seconds(value: Any) -> float:
+    if isinstance(value, dict) and value.keys() <= {"seconds", "nanos"}:  # Google's client libraries
+        return parse_time(str(value.get("seconds", 0))) + parse_time(str(value.get("nanos", 0))) / 1e9
+    return parse_time(str(value))

@@ -13,8 +13,9 @@ from segnet.text.pronouncer import Pronouncer
 
 _BROKEN_START = re.compile(r"(?<![^\W\d])([^\W\d_]{1,40})[-‐]$")
 _BROKEN_END = re.compile(r"([^\W\d_]+)\S*\s*")
-_KNOWN, _FOREIGN = 0.8, 0.6
-"""The shares of words in the dictionary above which lines are the text, and below which they are a translation."""
+_KNOWN, _READABLE, _FOREIGN = 0.8, 0.6, 0.25
+"""Shares of words in the dictionary: the least of the text, that of lines which can be read, and how much less a
+translation has than the text. A large dictionary has many short words of other languages."""
 _SAMPLE = 60
 
 
@@ -38,7 +39,7 @@ def join_broken_words(rows: list[list[str]], pronouncer: Pronouncer, across_cues
 def drop_translations(rows: list[list[str]], pronouncer: Pronouncer, account: Account) -> None:
     """Where most cues have a first line in one language and the rest in another, keep what can be pronounced."""
     doubled = [own for own in rows if len(own) > 1]
-    if len(doubled) < max(2, 0.6 * len(rows)):
+    if not doubled or len(doubled) < 0.6 * len(rows):
         return
     firsts, lasts = ([own[place] for own in doubled[:_SAMPLE]] for place in (0, -1))
     translation = _translation(firsts, lasts, pronouncer)
@@ -64,9 +65,9 @@ def _translation(firsts: list[str], lasts: list[str], pronouncer: Pronouncer) ->
     scripts = [(_script(a), _script(b)) for a, b in zip(worse, better, strict=True)]
     if sum(a != b for a, b in scripts) > 0.8 * len(scripts):
         # Latin words are read in any language, so lines in another script that can be read are the text.
-        return better if low > _FOREIGN and _script(" ".join(better)) == "LATIN" else worse
+        return better if low > _READABLE and _script(" ".join(better)) == "LATIN" else worse
     word_count = sum(len(row.split()) for row in worse)
-    return worse if low < _FOREIGN and high > _KNOWN and word_count >= 12 else None
+    return worse if high - low > _FOREIGN and high > _KNOWN and word_count >= 12 else None
 
 
 def _share_known(lines: Sequence[str], pronouncer: Pronouncer) -> float:

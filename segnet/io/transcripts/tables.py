@@ -80,7 +80,7 @@ def _layout(text: str) -> _Layout | None:
             columns = _header(names)
             if "text" in columns and "start" in columns:
                 body = "".join(text.lstrip().split("\n", skipped + 1)[skipped + 1 :])
-                rows, width = list(rows_of(body, delimiter)), max(n + 1 for n, name in enumerate(names) if name)
+                rows, width = list(rows_of(body, delimiter)), _filled_width(names)
                 may_be_split = delimiter == "," and columns["text"] < width - 1
                 return _Layout("\n".join(head[:skipped]), rows, columns, width, may_be_split)
     for delimiter in DELIMITERS:
@@ -88,13 +88,18 @@ def _layout(text: str) -> _Layout | None:
             rows = [row for row in rows_of(text, delimiter) if row[0] != "\\"]  # Audacity's frequency ranges
             guessed, first = _guess_columns(rows), _title_rows(rows)
             if guessed:
-                width = Counter(map(len, rows[first:])).most_common(1)[0][0]
+                width = Counter(map(_filled_width, rows[first:])).most_common(1)[0][0]
                 if delimiter == "\t":  # text holds no tab, so what follows it is another column
                     width = max(map(len, rows))
                 heading = "".join(rows[first - 1][guessed["text"] :][:1]) if first else ""
                 title = " ".join(cell for row in rows[:first] for cell in row)
                 return _Layout(title, rows[first:], guessed, width, text_heading=heading)
     return None
+
+
+def _filled_width(row: list[str]) -> int:
+    """Count the cells up to the last that is not empty."""
+    return max(place + 1 for place, cell in enumerate(row) if cell)
 
 
 def _check(layout: _Layout) -> None:
@@ -152,24 +157,31 @@ def _guess_columns(rows: list[list[str]]) -> dict[str, int] | None:
     times = {place: [parse_time(row[place]) for row in whole] for place in timed}
     if not worded or not whole or (len(whole) == 1 and all(whole[0][place].isdecimal() for place in timed)):
         return None
-    if len(timed) > 2 and all(cell.isdecimal() for cell in cells[timed[0]]):
-        is_counter = times[timed[0]] == [times[timed[0]][0] + step for step in range(len(whole))]
-        timed = timed[is_counter or len(set(cells[timed[0]])) <= len(rows) / 2 :]
+    if len(timed) > 2:
+        is_counter = times[timed[0]] == [round(times[timed[0]][0]) + step for step in range(len(whole))]
+        is_channel = all(map(str.isdecimal, cells[timed[0]])) and len(set(cells[timed[0]])) <= len(rows) / 2
+        timed = timed[1:] if is_counter or is_channel else timed
     for start, end in combinations(timed, 2):
         if sum(a + 0.001 < b for a, b in zip(times[start], times[end], strict=True)) > 0.7 * len(whole):
-            after = [place for place in worded if place > end] or worded
+            filled = [place for place in worded if _is_filled(cells[place])] or worded
+            after = [place for place in filled if place > end] or filled
             text = max(after, key=lambda place: (sum(cell.count(" ") for cell in cells[place]), place))
-            has_empty_end = text < start and end < width - 1 and not any(map(any, cells[end + 1 :]))
-            if has_empty_end and 2 * len(set(cells[text])) <= len(rows):  # these are the speakers of no text
-                text = end + 1
-            names = [place for place in worded if place != text and _are_names(cells[place])]
+            names = [place for place in worded if _are_names(cells[place])]
+            are_speakers = text in names and (len(names) > 1 or 2 * len(set(cells[text])) <= len(rows))
+            if text < start and are_speakers and not any(cells[-1]):  # the text is in the last column, and is missing
+                text = width - 1
+            names = [place for place in names if place != text]
             columns = {"start": start, "end": end, "text": text}
             return columns | ({"tier": names[0], "speaker": names[-1]} if names else {})
     return None
 
 
+def _is_filled(cells: list[str]) -> bool:
+    return 2 * sum(map(bool, cells)) > len(cells)
+
+
 def _are_names(cells: list[str]) -> bool:
-    return max(map(len, cells)) <= 40 and (len(set(cells)) < len(cells) or len(cells) <= 3)
+    return _is_filled(cells) and max(map(len, cells)) <= 40 and (len(set(cells)) < len(cells) or len(cells) <= 3)
 
 
 def _cues(layout: _Layout, tiers: Sequence[str], account: Account) -> list[Cue]:
@@ -197,13 +209,13 @@ def _cues(layout: _Layout, tiers: Sequence[str], account: Account) -> list[Cue]:
             Cue(row["text"], start, end, speaker)
         )
         files.add(row.get("file"))
+    if layout.rows and not groups:
+        raise SegnetError("its text column is empty; export it again")
     if len(files) > 1:
         raise SegnetError("has the text of several recordings; give each recording a table of its own")
     cues = in_seconds([cue for group in groups.values() for cue in group])
     if "tier" not in columns:
         return cues
-    if not cues:
-        raise SegnetError("its text column is empty; export it again")
     scaled = iter(cues)
     tracks = [Track(name, [next(scaled) for _ in group], speaker) for (name, speaker), group in groups.items()]
     return cues_of(choose(tracks, tiers), tracks, account)
@@ -237,5 +249,5 @@ def _is_span(span: re.Match[str], lines: int) -> bool:
     is_marked = ">" in between or span.string[: span.start("start")].rstrip().endswith("[")
     if is_marked:
         return True
-    is_plain = not span["before"] and (lines > 1 or between.isspace())
+    is_plain = not span["before"] and lines > 1
     return is_plain or (lines > 2 and len((span["before"] or "").split()) <= 2 and "to" not in between)
