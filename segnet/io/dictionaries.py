@@ -25,8 +25,8 @@ _COMMENT = re.compile(r"^(?:;;|#).*|\s#\s.*")
 _SLASHED = re.compile(
     r"(?P<word>[^/\[]{1,200}?)[\s,;]\s*+(?P<ways>(?:(?:/[^/]++/|\[[^\[\]]*[^\x00-\x7f][^\[\]]*\])[\s,;]*+)+)"
 )
-_AFFRICATE = re.compile("(t(?=[ʃɕ])|d(?=[ʒʑ])|ʈ(?=ʂ))")
-_TONES = re.compile("[⁰¹²³⁴⁵⁶˥˦˧˨˩]")
+_TIED = re.compile("(t(?=[ʃɕ])|d(?=[ʒʑ])|ʈ(?=ʂ)|[aeoɔ](?=ɪ)|[aoə](?=ʊ))")  # affricates and diphthongs
+_STRESS_AND_TONE = re.compile("[ˈˌ⁰¹²³⁴⁵⁶˥˦˧˨˩]")
 _SINGERS_PAUSES = ("SP", "AP")  # a silence and a breath
 _PROSODY = frozenset("ˈˌ.‿-'")
 # Bad entries are left out if they are few. Many mean that the file is not what it was taken for.
@@ -125,8 +125,10 @@ def _is_one_phone(label: str) -> bool:
 
 def _unspaced(ipa: str) -> list[str]:
     """Split IPA into phones. What is not IPA stays whole, to be reported."""
-    guess = split_ipa(_AFFRICATE.sub("\\1\u0361", _TONES.sub("", ipa)))
-    return list(guess.pronunciations[0]) if guess.pronunciations and not guess.dropped else [ipa]
+    guess = split_ipa(_STRESS_AND_TONE.sub("", _TIED.sub("\\1\u0361", ipa)))
+    if guess.dropped or not guess.pronunciations:
+        return [ipa]
+    return [re.sub("\u0361(?=[ɪʊ])", "", phone) for phone in guess.pronunciations[0]]
 
 
 def _with_ipa_split(rows: list[_Entry]) -> list[_Entry]:

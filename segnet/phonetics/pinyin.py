@@ -15,7 +15,7 @@ _FINALS = parse_table("a a  o o  e ɤ  ê ɛ  i i  u u  ü y  v y  ii ɨ  iii ɨ
 _WHOLE_FINALS = parse_table("""
     an a  en ə  ang a  eng ə  ong ʊ  ia ia  ie iɛ  iao iau  iu iou  iou iou  ian iɛ  in i  iang ia  ing i  iong iʊ
     ua ua  uo uo  uai uai  ui uei  uei uei  uan ua  un uə  uen uə  uang ua  ueng uə  ue yɛ  ve yɛ  üe yɛ  van yɛ  üan yɛ
-    vn y  ün y  io io  va yɛ
+    vn y  ün y  io io  va yɛ  ir ɨ
 """)
 PINYIN = _INITIALS | _MEDIALS | _FINALS | _WHOLE_FINALS | parse_table("ng ŋ")
 

@@ -18,7 +18,9 @@ from segnet.text.spelling import Guess, split_ipa
 _NOT_OFFERED = ("cjy", "cmn", "gan", "generic", "hak", "hsn", "jpn", "ltc", "pii", "uew", "wuu", "yue", "khm")
 # Letters that a table lacks, written with ones that it has.
 _RESPELT: dict[str, Mapping[str, str]] = {
-    "tgk": {"я": "йа", "ю": "йу", "э": "е"},
+    "tgk": {"я": "йа", "ю": "йу", "ё": "йо", "э": "е", "ц": "тс", "щ": "ш"},
+    "tuk": {"я": "йа", "ю": "йу", "ё": "йо", "э": "е", "ц": "тс", "щ": "ш"},
+    "lez": {"ё": "йо"},
     "kaz": {"ь": "", "ъ": ""},
     "kbd": {"щӏ": "щʼ"},
     "ava": {"цӏ": "цʼ"},

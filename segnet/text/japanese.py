@@ -32,6 +32,20 @@ _K, _S, _H = "カキクケコ", "サシスセソタチツテト", "ハヒフヘ�
 _AS_P = str.maketrans(_H, "パピプペポ")
 _VOICED_AFTER_N = {"百": "ビャク", "千": "ゼン", "本": "ボン", "杯": "バイ", "匹": "ビキ", "階": "ガイ", "軒": "ゲン"}
 _VOICELESS = "ksɕtɸçhp"
+COUNTER = "[本杯匹階軒回個冊歳才分泊発件点曲箱票通頭足][\u4e00-\u9fff]*"
+"""A counter that changes its sounds after a number, with the rest of its word, as in 分間."""
+
+
+def with_counters_joined(chunks: list[str]) -> list[str]:
+    """Move a counter to the digits before it."""
+    joined: list[str] = []
+    for chunk in chunks:
+        counter = re.match(rf"{COUNTER}\W*", chunk)
+        if counter and joined and joined[-1][-1].isdecimal():
+            joined[-1], chunk = joined[-1] + counter[0], chunk[counter.end() :]
+        if chunk:
+            joined.append(chunk)
+    return joined
 
 
 def cut_japanese(text: str) -> list[tuple[str, Guess]]:

@@ -13,6 +13,7 @@ from segnet.phonetics.labels import is_silence
 from segnet.phonetics.transcript import Token, Transcript, Word
 from segnet.text.dictionary import Dictionary, EnglishDictionary, Pronunciation, normalise, same_marks, without_stress
 from segnet.text.english_spelling import guess_cut_off, guess_english, spelt_out, without_accents
+from segnet.text.japanese import with_counters_joined
 from segnet.text.languages import LETTERS, PINYIN, Language
 from segnet.text.readings import find_readings
 from segnet.text.spelling import Guess
@@ -86,6 +87,8 @@ class Pronouncer:
         """Split the said text of one line into tokens, in order. Characters that the rules drop get a warning."""
         reported = len(self._dropped)
         chunks = split_chunks(unicodedata.normalize("NFC", text))
+        if self._code == "ja":
+            chunks = with_counters_joined(chunks)
         self._is_spaced = has_spaced_words(text)
         neighbours = zip(["", *chunks], chunks, [*chunks[1:], ""], strict=False)
         tokens = tuple(token for before, chunk, after in neighbours for token in self._tokens(before, chunk, after))

@@ -313,6 +313,8 @@ def test_the_audio_tells_a_label_from_a_word_and_the_run_says_what_was_set_aside
     ("content", "phones"),
     [
         ("cat\t/kæt/, /ˈkat/\nchin\t/tʃɪn/", [("k", "æ", "t"), ("k", "a", "t")]),
+        ("cat\t/kəˈtoʊ/\nchin\t/tʃɪn/", [("k", "ə", "t", "oʊ")]),
+        ("cat\tzh ir\nyu\ty v", [("zh", "ir")]),
         ("cat\tkæt\ndog\tdɒɡ", [("k", "æ", "t")]),
         ("cat\tk { t\nship\tS I p", [("k", "{", "t")]),
         ("cat\tzh ang SP\nSP\tSP\nAP\tAP\nyu\ty v", [("zh", "ang")]),
@@ -361,6 +363,7 @@ def test_a_profile_cuts_words_as_the_segments_library_does(word):
         ("fr-CH", "90", "nonante"),
         ("pt-PT", "16", "dezasseis"),
         ("hi", "1,00,000", "एक लाख"),
+        ("en", "1,00,000", "one hundred thousand"),
         ("zh", "你好#2，我#4。", "你 好 我"),
         ("zh", "我们 是 学生", "我们 是 学生"),
         ("ja", "学校(がっこう)へ行(い)きます", "学校 へ 行き ます"),
@@ -374,7 +377,8 @@ def test_words_in_other_languages(language, text, words):
 def test_sounds_in_other_languages():
     pytest.importorskip("epitran")
     assert phones("三百、八千、一本", language="ja") == "s a ɴ | b j a k ɯ | h a sː e ɴ | i pː o ɴ"
-    assert phones("як", language="tg").startswith("j ")
+    assert phones("1本で3分間", language="ja") == "i pː o ɴ | d e | s a ɴ | p ɯ ŋ k a ɴ"
+    assert all(phones(word, language="tg").startswith("j ") for word in ("як", "ёд", "юз"))
     assert phones("щӀы", language="kbd") == "ɕʼ ə" and phones("мацӀ", language="av").endswith("sʼ")
     for language, word in (("km", "ភាសា"), ("shn", "ၵႂၢမ်းတႆး"), ("kok", "अल्टाय")):
         with pytest.raises(SegnetError, match="no spelling rules"):

@@ -17,10 +17,13 @@ _RULES = [
         (r"(?<!\S)\+\S*?([.?!]?)(?!\S)", r"\1"),  # linkers and special terminators
         (r"[<>‹›⌈⌉⌊⌋↑↓⇗↗→↘⇘≈≋∆∇°▁▔☺∙‡„^ˈˌ↫≠]", ""),
         (r"&=(\S+)", r"[\1]"),
-        (r"&[-+~]?|@\S+|\(\w+'?\)|(?<=\w):+(?![^\[\]]*\])", ""),  # marks on a word, and its sounds that were left out
+        (
+            r"&[-+~]?|@\S+|\(\w+'?\)|(?<=\w):++(?![^\[\]]{0,100}\])",
+            "",
+        ),  # marks on a word, and its sounds that were left out
         (r"(?<=\w)[_+](?=\w)", " "),
         (r"\b(?:xxx|yyy|www)\b", "[unintelligible]"),
-        (r"\s+([.?!,])", r"\1"),
+        (r"(?<!\s)\s++([.?!,])", r"\1"),
     )
 ]
 

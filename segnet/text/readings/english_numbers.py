@@ -5,7 +5,7 @@ import re
 from segnet.text.readings.numbers import each_digit, is_code, spell
 from segnet.text.readings.rules import combine, unique
 
-NUMBER = r"(?:\d+(?:,\d{3}(?!\d))*(?:\.\d+)?|(?<![\w.])\.\d+)"
+NUMBER = r"(?:\d+(?:(?:,\d\d){1,4}(?=,\d{3}(?!\d)))?(?:,\d{3}(?!\d))*(?:\.\d+)?|(?<![\w.])\.\d+)"
 _PARTS = {2: ("half",), 4: ("quarter", "fourth")}
 
 

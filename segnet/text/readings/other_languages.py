@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from segnet.errors import require
+from segnet.text.japanese import COUNTER
 from segnet.text.readings.numbers import ROMAN, each_digit, has_numbers, is_code, roman_value, spell
 from segnet.text.readings.rules import Match, Rule, combine, unique, word_after
 
@@ -54,6 +55,7 @@ def rules(language: str) -> list[Rule]:
         rf"(?P<amount>{_NUMBER}) ?(?P<sign>{_SIGN})(?![\da-z])": reader.measure,
         rf"(?P<sign>{_SIGN}) ?(?P<amount>{_NUMBER})": reader.measure,
         r"(\d{1,4})(?:\.?[ºª]|-?(er|re|ère|ème|e|de|ste|[а-я]{1,3}))\b": reader.ordinal,
+        rf"({_NUMBER})({COUNTER})": reader.counted,
         rf"(?<![a-zü\d]){_NUMBER}" if language in ("zh", "yue") else _NUMBER: reader.number,  # not a tone's digit
         rf"(?:(?<=\d)|(?<=\d\n))(?:{letters})(?![\w'])": reader.unit,
         r"(?<=[\d%]) ?[-–~] ?(?=\d)": lambda _: unique([reader.words[0], ""]),
@@ -132,6 +134,10 @@ class _Reader:
     @functools.cached_property
     def months(self) -> list[str]:
         return [name.lower() for name in self.locale.months["format"]["wide"].values()] if self.locale else []
+
+    def counted(self, match: Match) -> list[str]:
+        """Leave no space before a Japanese counter, since the two change each other's sounds."""
+        return [amount + match[2] for amount in self.amount(match[1])]
 
     def ordinal(self, match: Match) -> list[str]:
         forms = self.spell(int(match[1]), "ORDINAL")
