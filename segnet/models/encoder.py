@@ -9,7 +9,7 @@ from torch.nn import functional
 
 from segnet.dsp.frames import frame_count, length_mask
 from segnet.errors import SegnetError
-from segnet.models.hub import load_model
+from segnet.models.hub import cached_revision, load_model
 from segnet.models.int8 import Int8Linear, has_int8
 from segnet.models.pretrained import HOP, Wav2Vec2Layers, WhisperLayers
 
@@ -37,7 +37,7 @@ class FrozenEncoder(nn.Module):
         model.encoder.layers = model.encoder.layers[: max(1, *layers)]
         self.hidden = WhisperLayers(model) if config.model_type == "whisper" else Wav2Vec2Layers(model)
         self.name, self.layers, self.size = name, list(layers), len(layers) * config.hidden_size
-        self.revision = revision or getattr(config, "_commit_hash", None)
+        self.revision = revision or cached_revision(name)
         self.is_int8 = False
         self.requires_grad_(False).eval()
 

@@ -1,6 +1,7 @@
 """Loading a pretrained model from Hugging Face or from a folder."""
 
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 import torch
@@ -34,3 +35,13 @@ def load_model(kind: str, name: str, extra: str, revision: str | None = None, un
     if missing:
         raise SegnetError(f"{name}: its checkpoint lacks {len(missing)} of the model's weights, such as {missing[0]}")
     return model.eval()
+
+
+def cached_revision(name: str) -> str | None:
+    """Return the commit of a model that has been loaded by its name. A folder has none."""
+    from huggingface_hub import try_to_load_from_cache
+
+    if Path(name).is_dir():
+        return None
+    config = try_to_load_from_cache(name, "config.json")
+    return Path(config).parent.name if isinstance(config, str) else None
