@@ -38,7 +38,7 @@ def unlike_words(said: Sequence[Said]) -> Iterator[Interval]:
     if not words:
         return
     usual = median(each.misfit or 0.0 for each in words)
-    lenience = max((usual / SETTINGS.usual_word_misfit) ** SETTINGS.word_lenience, SETTINGS.least_lenience)
+    lenience = max(usual / SETTINGS.usual_word_misfit, 1.0) ** SETTINGS.word_lenience
     for each in words:
         allowance = 1 + 2 / len(each.phones) ** 0.5  # the mean of a few phones is often high by chance
         confidence = confidence_at((each.misfit or 0.0) / allowance / lenience)

@@ -91,9 +91,8 @@ class Settings:
     spare_share: float = 0.5  # untranscribed speech or unsaid text, against the rest, at which a text is in doubt
     missing_word: Seconds = 0.15  # so much untranscribed speech in one place is worth a look
     wrong_word: float = 0.75  # a word is worth a look if the confidence that it was said is under this
-    usual_word_misfit: float = 0.5  # in a recording whose median is this, a word's misfit counts as it is
+    usual_word_misfit: float = 0.5  # in a recording whose median is up to this, a word's misfit counts as it is
     word_lenience: float = 0.4  # in others it is divided by this power of their ratio
-    least_lenience: float = 0.85
     off_time: Seconds = 1.5  # a word that lies so far outside its line's times is worth a look
     at_once: Seconds = 0.04  # words of two speakers that overlap by more are worth a look
     in_doubt: float = 0.5  # the factor for the confidences of a transcript that is in doubt as a whole

@@ -42,7 +42,7 @@ def test_calls_gain_from_adaptation_and_their_gross_errors_are_listed(data, segm
 
     adapted = calls.aligned_from_text(segmenter, examples)
     marked, caught, *_ = map(float, calls.caught(examples, adapted))
-    assert gross(adapted) < 0.08 and marked < 30 and caught > 62
+    assert gross(adapted) < 0.07 and marked < 26 and caught > 70
     monkeypatch.setattr("segnet.align.adaptation.SETTINGS", Settings(least_adaptation=1e9))
     assert gross(calls.aligned_from_text(segmenter, examples)) > gross(adapted) + 0.005
 
