@@ -60,6 +60,8 @@ def test_a_telephones_tone_is_not_speech(segmenter, pitches, period, share):
     assert segmenter(samples, RATE, transcript=FILES[0].with_suffix(".txt"))["words"][0].start > 3
 
 
-def test_a_loud_sound_between_words_is_aligned_or_listed(data, segmenter):
+def test_a_filler_that_stands_alone_is_aligned(data, segmenter):
     result = segmenter(data / "spontaneous/cold_corpus.flac", transcript=data / "spontaneous/cold_corpus.txt")
-    assert any(each.start < 18.1 < each.end for each in (*result["words"], *result.to_check))
+    before, filler = result["words"].crop(16.95, 19.0)
+    assert (before.label, filler.label) == ("one", "uh")
+    assert (filler.start, filler.end) == pytest.approx((17.78, 18.32), abs=0.1)

@@ -164,13 +164,16 @@ def _score(curves: Curves, sums: NDArray[np.float32], closures: bool, tuning: Tu
     if not closures:
         for row in (MANNERS.index(Manner.STOP), MANNERS.index(Manner.AFFRICATE)):
             heads["manner"][row] = np.logaddexp(heads["manner"][row], heads["manner"][MANNERS.index(Manner.CLOSURE)])
+    # In a filled pause the English head only says which vowel it is. Against silence, which has one class, any of its
+    # many vowels would lose.
+    hesitant = against_best(heads["english"][:-1], tuning.english)[HESITANT].max(axis=0)
     heads = {name: against_best(head, getattr(tuning, name)) for name, head in heads.items()}
     logits, manner, english = curves["speech"][..., frames], heads["manner"], heads["english"]
     quiet, speech = against_best(np.stack([np.zeros_like(logits), logits]), tuning.speech)
     scores = np.empty((len(logits), FIRST_PHONE + sums.shape[1]), np.float32)
     scores[:, PAUSE] = scores[:, FILLER] = manner[-1] + english[-1] + quiet
     scores[:, UNKNOWN] = manner[:-1].max(axis=0) + english[:-1].max(axis=0) + speech
-    scores[:, HESITATION] = manner[0] + english[HESITANT].max(axis=0) + heads["voiced"][1] + speech
+    scores[:, HESITATION] = manner[0] + hesitant + heads["voiced"][1] + speech
     scores[:, FIRST_PHONE:] = np.concatenate(list(heads.values())).T @ sums + speech[:, None]
     return scores
 
