@@ -32,9 +32,10 @@ def of_both_edges(start: float, end: float) -> float:
 def unlike_words(said: Sequence[Said]) -> Iterator[Interval]:
     """Yield the words that may not be what was said, each with the confidence that it is.
 
-    Every word fits less well in conversation or noise, so a word is also held against the others.
+    Every word fits less well in conversation or noise, so a word is also held against the others. In a list of phones,
+    a single one is no word.
     """
-    words = [each for each in said if each.misfit is not None and each.slot.optional]
+    words = [each for each in said if each.misfit is not None and (each.slot.optional or len(each.phones) > 1)]
     if not words:
         return
     usual = median(each.misfit or 0.0 for each in words)
