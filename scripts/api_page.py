@@ -14,9 +14,9 @@ import segnet
 PAGE = Path(__file__).parents[1] / "docs/api.md"
 OPENING = """# API reference
 
-This page lists every public name. [The Python page](python.md) shows how they are used together. It is made from the
-docstrings by `python -m scripts.api_page`, so change a docstring and run that command to change it.
-The keys of a command are explained by `segnet COMMAND --help`, and in Python by `help(segnet.infer)`."""
+This page lists every public name with its arguments. [The Python page](python.md) shows how they are used together.
+`help(NAME)` has more details, and `segnet COMMAND --help` explains a command's keys. `python -m scripts.api_page` makes
+this page from the docstrings."""
 WIDTH = 116
 
 
@@ -45,8 +45,10 @@ def _entry(package: Any, name: str, value: Any) -> Iterator[str]:
         is_plain_error = inspect.isclass(value) and issubclass(value, Exception) and "__init__" not in vars(value)
         call = "" if is_plain_error else _call(name, value).replace("(*args, **kwargs)", "()")
         yield call and f"```python\n{call}\n```"
-        is_command = hasattr(value, "__wrapped__")
-        yield _prose(value).partition("\n\n- `")[0] if is_command else _prose(value)
+        summary, *details = _prose(value).split("\n\n")
+        yield summary
+        if not hasattr(value, "__wrapped__"):  # a command has its help
+            yield from (part for part in details if package is segnet or part.startswith("- `"))
         yield "\n".join(_members(value)) if inspect.isclass(value) else ""
 
 
@@ -56,7 +58,7 @@ def _members(owner: type) -> Iterator[str]:
             if isinstance(member, property | cached_property):
                 yield f"- `{name}` {' '.join((member.__doc__ or '').split())}".rstrip()
             elif inspect.isroutine(bound := getattr(owner, name)) and bound.__doc__:
-                text = _prose(bound).replace("\n", "\n  ").replace("\n  \n", "\n\n")
+                text = " ".join(_prose(bound).partition("\n\n")[0].split())
                 yield f"- `{name}({', '.join(_arguments(bound))})` {text}"
 
 
