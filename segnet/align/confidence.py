@@ -62,7 +62,7 @@ def discount(said: Sequence[Said], doubts: Sequence[Interval], in_doubt: bool) -
 
     def lowered(each: Said) -> Said:
         place = holding(rated, middle(each.word))
-        factor = elsewhere if place is None else _sure(rated[place])
+        factor = elsewhere if place is None else min(_sure(rated[place]), elsewhere)
         if factor == 1:
             return each
         word, *phones = (replace(part, confidence=factor * _sure(part)) for part in (each.word, *each.phones))

@@ -79,6 +79,7 @@ def timed(text, start, key="word"):
             [],
         ),
         ([{"alternatives": [{"transcript": "so"}]}, {"alternatives": [{"words": [timed("no", 9)]}]}], "so no", []),
+        ({"segments": [timed("so", 1, "text")], "log": [{"text": "so", "timestamp": "Monday"}]}, "so", []),
         ({"text": "so it is", "words": [timed("so", 1)]}, "so", ["it is"]),
         ({"segments": [timed("so", 1, "text")], "b": {"segments": [timed("no", 9, "text")]}}, "so no", []),
         ({"segments": [timed("so", 1, "text")], "german": {"segments": [timed("also", 1, "text")]}}, "so", ["also"]),

@@ -116,11 +116,14 @@ def _account_for(others: Sequence[_List], cues: Sequence[Cue], account: Account)
 
 def _goes_on_from(one: _List, best: _List, covered: tuple[float, float]) -> bool:
     """Say whether this is more of the same speech: a result that lacks its list, or a list at other times."""
-    if one.timed:
-        start, end = _whole_span(one)
-        return one.name == best.name and (end <= covered[0] or start >= covered[1])
-    depth = len(one.keys)
-    return depth < len(best.keys) and one.keys == best.keys[:depth] and not _has_list(one.items[0], best.keys[depth:])
+    if not one.timed:
+        depth = len(one.keys)
+        is_around_such_a_list = depth < len(best.keys) and one.keys == best.keys[:depth]
+        return is_around_such_a_list and not _has_list(one.items[0], best.keys[depth:])
+    if one.name != best.name:
+        return False
+    start, end = _whole_span(one)
+    return end <= covered[0] or start >= covered[1]
 
 
 def _has_list(value: Any, keys: tuple[str, ...]) -> bool:
