@@ -62,6 +62,6 @@ def test_a_telephones_tone_is_not_speech(segmenter, pitches, period, share):
 
 def test_a_filler_that_stands_alone_is_aligned(data, segmenter):
     result = segmenter(data / "spontaneous/cold_corpus.flac", transcript=data / "spontaneous/cold_corpus.txt")
-    before, filler = result["words"].crop(16.95, 19.0)
+    before, filler = (word for word in result["words"] if word.end > 16.95 and word.start < 19.0)
     assert (before.label, filler.label) == ("one", "uh")
     assert (filler.start, filler.end) == pytest.approx((17.78, 18.32), abs=0.1)
