@@ -131,19 +131,25 @@ def _decode_ring(
 ) -> NDArray[np.float64]:
     """A phone lasts at least `least` frames, and a pause may follow it. A path starts and ends anywhere."""
     size, best, added = len(ring), 0.0, np.empty(len(scores))
-    ended, paused, ready = np.full(size, -inf), np.zeros(size), np.empty(size)
+    ended, paused, ready = np.full(size, -inf), np.zeros(size), np.zeros(size + 1)
     totals, longest, entered = np.zeros(size), np.zeros(size), np.full((least, size), -inf)
+    # Short loops become SIMD instructions, and one long loop does not.
     for frame in range(len(scores)):
-        row, edge, before = scores[frame], boundary[frame], best
-        for phone in range(size):
-            ready[phone] = before if free else max(ended[phone - 1], paused[phone - 1])
-        newest, oldest, best = entered[frame % least], entered[(frame + 1) % least], -inf
+        row, edge, of_pause, before = scores[frame], boundary[frame], scores[frame, pause], best
+        newest, oldest = entered[frame % least], entered[(frame + 1) % least]
+        ready[0] = ready[size]
         for phone in range(size):  # a phone's score is kept less its column's running total
-            paused[phone] = max(paused[phone], ended[phone] + edge - pause_cost) + row[pause]
-            newest[phone] = ready[phone] + edge + bonus - totals[phone]
-            totals[phone] += row[ring[phone]]
+            newest[phone] = (before if free else ready[phone]) + edge + bonus - totals[phone]
+        for phone in range(size):
+            paused[phone] = max(paused[phone], ended[phone] + edge - pause_cost) + of_pause
+        for phone in range(size):
+            totals[phone] += row[np.uint32(ring[phone])]
+        for phone in range(size):
             longest[phone] = max(longest[phone], oldest[phone])
             ended[phone] = longest[phone] + totals[phone]
-            best = max(best, ended[phone], paused[phone])
+        best = -inf
+        for phone in range(size):
+            ready[phone + 1] = max(ended[phone], paused[phone])
+            best = max(best, ready[phone + 1])
         added[frame] = best - before
     return added

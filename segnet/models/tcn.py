@@ -83,8 +83,12 @@ def _upsample(x: Tensor, stride: int, frames: int) -> Tensor:
 
 
 class Hidden(NamedTuple):
-    """The TCN's hidden layers, each (batch, frames, channels), and the mask of the 20 ms frames."""
+    """The TCN's input and hidden layers, each (batch, frames, channels), and the mask of the 20 ms frames.
 
+    `heard` and `last` have frames of 5 ms, and the others of 20 ms.
+    """
+
+    heard: Tensor
     early: Tensor
     phone: Tensor
     last: Tensor
@@ -116,12 +120,11 @@ class AlignerLayers(nn.Module):
         nn.init.zeros_(self.heads.bias)
         self.reach = PHONE_STRIDE * (sum(dilations) + 2)
 
-    def forward(self, fine: Tensor, coarse: list[Tensor], mask: Tensor | None) -> Tensor:
-        """Turn inputs (batch, frames, channels) at 5 ms and at 20 ms into logits (batch, outputs, frames of 5 ms)."""
-        inputs = torch.cat([_downsample(fine, PHONE_STRIDE), *coarse], dim=-1)
+    def forward(self, inputs: Tensor, mask: Tensor | None, frames: int) -> Tensor:
+        """Turn inputs (batch, frames of 20 ms, channels) into logits (batch, outputs, `frames` of 5 ms)."""
         hidden = self.stack(self.stem(inputs), mask)
         logits = _masked(self.heads(hidden), mask) * (1.0 if self.training else self.strength)
-        return _upsample(logits, PHONE_STRIDE, fine.shape[1]).mT
+        return _upsample(logits, PHONE_STRIDE, frames).mT
 
 
 class TCN(nn.Module):
@@ -206,7 +209,7 @@ class TCN(nn.Module):
                 last = hidden.last.to(weight.dtype).mT
                 logits = torch.baddbmm(bias[:, None], weight.expand(fine.shape[0], -1, -1), last)
             if aligner is not None:
-                changes = aligner(*_aligner_inputs(fine, coarse, encoded, hidden), hidden.phone_mask)
+                changes = aligner(_aligner_inputs(hidden, coarse, encoded), hidden.phone_mask, fine.shape[-1])
 
         by_head = dict(zip(sizes, logits.split(list(sizes.values()), dim=1), strict=True))
         if aligner is not None:
@@ -230,7 +233,8 @@ class TCN(nn.Module):
         return torch.cat([parts[name] for name in heads])
 
     def _hidden(self, fine: Tensor, coarse: Tensor, counts: Tensor, encoded: Tensor | None) -> Hidden:
-        x = self.stem(fine.mT.contiguous())
+        heard = fine.mT.contiguous()
+        x = self.stem(heard)
 
         def mask(frames: Tensor, stride: int) -> Tensor | None:
             lengths = frame_count(counts, stride)
@@ -238,7 +242,8 @@ class TCN(nn.Module):
 
         fine_mask = mask(x, 1)
         x = self.early(x, fine_mask)
-        y = self.widen(torch.cat([_downsample(x, PHONE_STRIDE), coarse.mT.to(x.dtype)], dim=-1))
+        early = _downsample(x, PHONE_STRIDE)
+        y = self.widen(torch.cat([early, coarse.mT.to(x.dtype)], dim=-1))
         if self.project is not None:
             y = y + self.project(encoded)
         phone_mask = mask(y, PHONE_STRIDE)
@@ -248,19 +253,16 @@ class TCN(nn.Module):
         z = self.phrase(z, phrase_mask) - _masked(z, phrase_mask)
         y = self.late_phone(y + _upsample(z, PHRASE_STRIDE, y.shape[1]), phone_mask)
         last = self.late(x + _upsample(_masked(self.narrow(y), phone_mask), PHONE_STRIDE, x.shape[1]), fine_mask)
-        return Hidden(x, y, last, phone_mask)
+        return Hidden(heard, early, y, last, phone_mask)
 
 
-def _aligner_inputs(
-    fine: Tensor, coarse: Tensor, encoded: Tensor | None, hidden: Hidden
-) -> tuple[Tensor, list[Tensor]]:
-    """Return all that the network has heard and computed, at 5 ms and at 20 ms."""
-    dtype = hidden.last.dtype
-    at_5_ms = torch.cat([fine.mT.to(dtype), hidden.early, hidden.last], dim=-1)
-    at_20_ms = [coarse.mT.to(dtype), hidden.phone]
+def _aligner_inputs(hidden: Hidden, coarse: Tensor, encoded: Tensor | None) -> Tensor:
+    """Return all that the network has heard and computed, in frames of 20 ms."""
+    heard, last = _downsample(hidden.heard, PHONE_STRIDE), _downsample(hidden.last, PHONE_STRIDE)
+    parts = [heard, hidden.early, last, coarse.mT, hidden.phone]
     if encoded is not None:
-        at_20_ms.append(encoded.to(dtype))
-    return at_5_ms, at_20_ms
+        parts.append(encoded)
+    return torch.cat([part.to(last.dtype) for part in parts], dim=-1)
 
 
 def _normalised(logits: Tensor) -> Tensor:

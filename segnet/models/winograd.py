@@ -27,8 +27,8 @@ def suits_winograd(x: Tensor, *weights: Tensor) -> bool:
 def residual_convolution(x: Tensor, lengths: list[int], weight: Tensor, bias: Tensor, dilation: int) -> Tensor:
     """Return x + relu(convolution(x)) for `x` (batch, frames, channels). Padding is not read, and becomes zero."""
     channels = x.shape[-1]
-    taps = weight.detach().view(channels, 3, channels).transpose(0, 1).flatten(1)
-    factors = (torch.from_numpy(FACTORS).to(x.dtype) @ taps).view(6, channels, channels).mT.contiguous()
+    taps = weight.detach().T.contiguous().view(3, channels * channels)
+    factors = (torch.from_numpy(FACTORS).to(x.dtype) @ taps).view(6, channels, channels)
     result = x.new_empty(x.shape)
     for item, length in zip(result.numpy(), lengths, strict=True):
         item[length:] = 0

@@ -158,7 +158,8 @@ def _score(curves: Curves, sums: NDArray[np.float32], closures: bool, tuning: Tu
     """Return the scores (frames, columns). Each column of `sums` marks the rows of the heads that make up a phone."""
 
     def against_best(head: NDArray[np.floating], weight: float) -> NDArray[np.floating]:
-        return weight * np.maximum(head - head.max(axis=0), -tuning.floor)
+        shortfalls = head - head.max(axis=0)
+        return weight * shortfalls.clip(-tuning.floor, 0, out=shortfalls)
 
     heads = {name: curves[name][..., frames].astype(np.float32) for name in CLASS_HEADS}
     if not closures:
