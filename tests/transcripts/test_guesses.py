@@ -84,6 +84,20 @@ def timed(text, start, key="word"):
         ({"segments": [timed("so", 1, "text")], "b": {"segments": [timed("no", 9, "text")]}}, "so no", []),
         ({"segments": [timed("so", 1, "text")], "german": {"segments": [timed("also", 1, "text")]}}, "so", ["also"]),
         ([{"word": "so", "startTime": {"nanos": 5}, "endTime": {"seconds": "1", "nanos": 5}}], "so", []),
+        ([timed("so", 1, "text"), {"start": 8, "end": 9, "words": [timed("it", 8), timed("is", 9)]}], "so it is", []),
+        ([timed("so", 1, "text"), {"Text": "no", "StartTime": 8, "EndTime": 9}], "so no", []),
+        ([timed("so", 1, "text") | {"german": "also doch", "speaker": "Ann Lee"}], "so", ["also doch"]),
+        (
+            {"entities": [timed("so", 1)], "words": [timed("so", 1), timed("much", 2), timed("rain", 3)]},
+            "so much rain",
+            [],
+        ),
+        ([timed("so", 1), {"word": "it", "startOffset": 30, "endOffset": 32}, timed("is", 2)], "so it is", []),
+        ([timed(piece, time) for time, piece in enumerate(["▁so", "▁ear", "ly"])], "so early", []),
+        ([{"offset": "PT1M2.5S", "duration": "PT1S", "nBest": [{"display": "so"}, {"display": "no"}]}], "so", []),
+        ([{"begin": "1.0", "end": "2.0", "lines": ["so it", "is"]}], "so it is", []),
+        ([timed("so it is", 1, "words")], "so it is", []),
+        ([{"alternatives": [{"transcript": "so it", "timestamps": [["so", 1, 2], ["it", 2, 3]]}]}], "so it", []),
     ],
 )
 def test_json(data, words, aside, tmp_path):

@@ -3,25 +3,33 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from segnet.errors import SegnetError
-from segnet.io.transcripts.account import OTHER_LIST, Account
-from segnet.io.transcripts.cues import Cue, in_seconds, parse_time
+from segnet.io.transcripts.account import OTHER_COLUMN, OTHER_LIST, Account
+from segnet.io.transcripts.cues import Cue, in_seconds
+from segnet.io.transcripts.json_items import (
+    ALTERNATIVES,
+    AUDIO,
+    CHANNEL,
+    SPEAKER,
+    WHOLE_TEXT,
+    Item,
+    first_of,
+    is_timed_text,
+    other_phrases,
+    span_of,
+    speaker_of,
+    text_of,
+    with_one_clock,
+    with_usual_keys,
+)
 from segnet.text.words import UNSPACED
-
-Item = dict[str, Any]
 
 _LISTS = ("segments", "utterances", "transcription", "chunks", "audio_segments", "sentences", "events")  # best first
 _WORD_LISTS = ("words", "items", "tokens", "result", "results", "elements")
-_TEXT = ("text", "transcript", "sentence", "utterance", "punctuated_word", "word", "content", "value")
-_START = ("start", "start_time", "startTime", "startOffset", "start_ms", "begin", "from", "offset", "tStartMs", "ts")
-_END = ("end", "end_time", "endTime", "endOffset", "end_ms", "stop", "to", "end_ts")
-_DURATION = ("duration", "dur", "dDurationMs")
-_SPEAKER = ("speaker", "speaker_label", "speaker_id", "speaker_name", "speakerTag", "speakerLabel")
-_CHANNEL = ("channel", "channel_label", "channelTag")
-_AUDIO = ("audio_filepath", "file_name", "recording_id")
+_UNTIMED_RESULTS = (*ALTERNATIVES, "transcripts")
 _OPENING = re.compile(
     r"""[\s\[]*+\{\s*+(?:["'][^"'\n]*+["']\s*:|\}\s*+\]?\s*$)|\s*+\[\s*+(?:\[\s*[\d"]|"[^"]*+"\s*,|\]\s*$)"""
 )
@@ -47,9 +55,9 @@ def recognises(text: str) -> bool:
     return _OPENING.match(text) is not None
 
 
-def load(text: str) -> Any:
+def load(text: str, change_object: Callable[[Item], Item] | None = None) -> Any:
     """Read JSON. Several documents in a row, as in JSON lines, become a list."""
-    decoder = json.JSONDecoder()
+    decoder = json.JSONDecoder(object_hook=change_object)
     documents: list[Any] = []
     position = len(text) - len(text.lstrip())
     try:
@@ -64,13 +72,17 @@ def load(text: str) -> Any:
 
 
 def parse(text: str, account: Account) -> list[Cue]:
-    data = load(text)
+    data = load(text, with_usual_keys)
     lists = list(_lists(data))
     if any(each.timed for each in lists):
         return _of_lists(lists, account)
-    whole = _first(data, _TEXT[:2]) if isinstance(data, dict) else None
+    whole = first_of(data, WHOLE_TEXT[:2]) if isinstance(data, dict) else None
     if isinstance(whole, str):
         return [Cue(line) for line in whole.split("\n")]
+    if results := [each for each in lists if each.name in _UNTIMED_RESULTS]:
+        cues = [cue for each in results for cue in _cues(each.items, each.owner)]
+        _account_for(results, [each for each in lists if each.name not in _UNTIMED_RESULTS], cues, account)
+        return cues
     raise SegnetError(
         "is JSON with no list of segments that have a start, an end and a text; export it as Whisper's JSON or as SRT"
     )
@@ -79,20 +91,21 @@ def parse(text: str, account: Account) -> list[Cue]:
 def _of_lists(lists: Sequence[_List], account: Account) -> list[Cue]:
     """Join the best list with those that have other speech. The rest tell the same speech again."""
     timed = [each for each in lists if each.timed]
-    best = min(timed, key=lambda each: _LISTS.index(each.name) if each.name in _LISTS else len(_LISTS))
+    best = _best(timed)
     alike = [each for each in timed if _are_of_a_kind(each, best)]
-    if len({str(_first(item, _AUDIO)) for each in alike for item in each.items}) > 1:
+    if len({str(first_of(item, AUDIO)) for each in alike for item in each.items}) > 1:
         raise SegnetError("lists the text of several recordings, and none has this one's name; check the names")
     spans = [_whole_span(each) for each in alike]
     covered = min(start for start, _ in spans), max(end for _, end in spans)
 
     are_named_apart = len({each.keys for each in alike}) > 1
     cues: dict[tuple, Cue] = {}
-    others = []
+    used, others = [], []
     for number, each in enumerate(lists):
         if not (_are_of_a_kind(each, best) or _goes_on_from(each, best, covered)):
             others.append(each)
             continue
+        used.append(each)
         owner = each.owner or (_own_key(each, alike) if are_named_apart and _are_of_a_kind(each, best) else None)
         seen: Counter[tuple] = Counter()
         for cue in _cues(each.items, owner):
@@ -100,18 +113,39 @@ def _of_lists(lists: Sequence[_List], account: Account) -> list[Cue]:
             seen[identity] += 1
             cues[*identity, seen[identity]] = cue  # Google gives all the words again at the end, with their speakers
 
-    _account_for(others, list(cues.values()), account)
+    _account_for(used, others, list(cues.values()), account)
     return in_seconds(list(cues.values()))
 
 
-def _account_for(others: Sequence[_List], cues: Sequence[Cue], account: Account) -> None:
-    """Set aside the words of other lists that no cue has. A script with no spaces may be cut into words otherwise."""
+def _best(timed: Sequence[_List]) -> _List:
+    """Choose the list with the most telling name. If none has one, the first that holds much of the text."""
+    letters: Counter[str] = Counter()
+    for each in timed:
+        letters[each.name] += sum(len(text_of(item)) for item in each.items)
+    least = max(letters.values()) / 3  # less is an extract, such as the names that were found in the text
+    first_long = next(name for name, count in letters.items() if count >= least)
+    name = next((name for name in _LISTS if name in letters), first_long)
+    return next(each for each in timed if each.name == name)
+
+
+def _account_for(used: Sequence[_List], others: Sequence[_List], cues: Sequence[Cue], account: Account) -> None:
+    """Set aside the words that no cue has. A script with no spaces may be cut into words otherwise."""
     taken = " ".join(cue.text for cue in cues).lower()
     known, letters = set(re.findall(r"\w+", taken)), set(taken)
-    for each in others:
-        words = re.findall(r"\w+", " ".join(joined.text for joined in _pieces_joined(each.items)).lower())
+
+    def set_aside(reason: str, text: str) -> None:
+        words = re.findall(r"\w+", text.lower())
         new = (word for word in words if word not in known and not (UNSPACED.match(word) and letters >= set(word)))
-        account.set_aside(OTHER_LIST, " ".join(new))
+        account.set_aside(reason, " ".join(new))
+
+    for item in (item for each in used for item in each.items):
+        set_aside(OTHER_COLUMN, " ".join(other_phrases(item)))
+    for each in others:
+        set_aside(OTHER_LIST, _whole_text(each))
+
+
+def _whole_text(one: _List) -> str:
+    return " ".join(joined.text for joined in _pieces_joined(one.items))
 
 
 def _goes_on_from(one: _List, best: _List, covered: tuple[float, float]) -> bool:
@@ -132,11 +166,11 @@ def _has_list(value: Any, keys: tuple[str, ...]) -> bool:
         return any(_has_list(child, keys) for child in value)
     if not isinstance(value, dict):
         return False
-    return _has_list(value.get(keys[0]), keys[1:]) if keys else _is_timed_text(value)
+    return _has_list(value.get(keys[0]), keys[1:]) if keys else is_timed_text(value)
 
 
 def _whole_span(one: _List) -> tuple[float, float]:
-    times = [time for item in one.items if _is_timed_text(item) for time in _span(item) if time is not None]
+    times = [time for item in one.items if is_timed_text(item) for time in span_of(item) if time is not None]
     return min(times), max(times)
 
 
@@ -158,15 +192,15 @@ def _lists(data: Any) -> Iterator[_List]:
     while pending:
         keys, value, owner = pending.pop()
         if isinstance(value, dict):
-            named = _first(value, (*_SPEAKER, *_CHANNEL, "name") if keys[-1:] == ("speakers",) else _SPEAKER + _CHANNEL)
+            named = first_of(value, (*SPEAKER, *CHANNEL, "name") if keys[-1:] == ("speakers",) else SPEAKER + CHANNEL)
             owner = str(named) if isinstance(named, str | int) else owner
-            if isinstance(_first(value, _TEXT[:4]), str):
+            if isinstance(first_of(value, WHOLE_TEXT), str):
                 yield _List(keys, [value], owner, timed=False)
             pending += [((*keys, key), child, owner) for key, child in reversed(value.items())]
         elif isinstance(value, list):
-            children = value[:1] if keys[-1:] == ("alternatives",) else value
-            items = [child for child in children if isinstance(child, dict)]
-            if any(map(_is_timed_text, items)):
+            children = value[:1] if keys and keys[-1] in ALTERNATIVES else value
+            items = with_one_clock([child for child in children if isinstance(child, dict)])
+            if any(map(is_timed_text, items)):
                 yield _List(keys, items, owner)
             elif keys[-1:] == ("channels",):
                 pending += [(keys, child, f"channel {n}") for n, child in reversed(list(enumerate(children)))]
@@ -174,42 +208,11 @@ def _lists(data: Any) -> Iterator[_List]:
                 pending += [(keys, child, owner) for child in reversed(children)]
 
 
-def _first(item: Item, keys: tuple[str, ...]) -> Any:
-    return next((item[key] for key in keys if item.get(key) is not None), None)
-
-
-def _best_guess(item: Item) -> Item:
-    """Amazon and Speechmatics put a word's text and speaker in a list of alternatives."""
-    alternatives = item.get("alternatives")
-    has_one = isinstance(alternatives, list) and alternatives and isinstance(alternatives[0], dict)
-    return alternatives[0] | item if has_one else item  # type: ignore[index]
-
-
-def _text(item: Item) -> str:
-    if isinstance(item.get("segs"), list):  # YouTube
-        return "".join(str(part.get("utf8", "")) for part in item["segs"] if isinstance(part, dict))
-    text = _first(_best_guess(item), _TEXT)
-    return str(text) if type(text) in (str, int, float) else ""  # some tools write the word "42" as a number
-
-
-def _times(item: Item) -> tuple[Any, Any]:
-    span = _first(item, ("timestamp", "timestamps"))
-    if isinstance(span, list) and len(span) == 2:  # Transformers
-        return span[0], span[1]
-    source = span if isinstance(span, dict) else item  # whisper.cpp
-    return _first(source, _START), _first(source, _END)
-
-
-def _is_timed_text(item: Item) -> bool:
-    return bool(_text(item)) and _times(item)[0] is not None
-
-
 def _cues(items: Sequence[Item], owner: str | None) -> list[Cue]:
     cues = []
     for text, first, last in _pieces_joined(items):
-        start, end = _span(first)[0], _span(last)[1]
-        speaker = _first(_best_guess(first), _SPEAKER)
-        cues.append(Cue(text, start, end, owner if speaker is None else str(speaker)))
+        start, end = span_of(first)[0], span_of(last)[1]
+        cues.append(Cue(text, start, end, speaker_of(first) or owner))
     return cues
 
 
@@ -219,9 +222,17 @@ class _Joined(NamedTuple):
     last: Item
 
 
-def _pieces_joined(items: Sequence[Item]) -> list[_Joined]:
+def _own_or_inner_text(item: Item) -> str:
+    """A segment that lacks its text may still have its list of words."""
+    if text := text_of(item):
+        return text
+    words = next((each.items for each in _lists(item) if each.timed), [])
+    return " ".join(joined.text for joined in _pieces_joined(words, text_of))
+
+
+def _pieces_joined(items: Sequence[Item], read: Callable[[Item], str] = _own_or_inner_text) -> list[_Joined]:
     """Join punctuation to the word before. Where most items are a space and a word, join those with no space too."""
-    texts = [_text(item) for item in items]
+    texts = [read(item) for item in items]
     spaced_words = sum(text.startswith(" ") and len(text.split()) == 1 for text in texts)
     phrases = sum(len(text.split()) > 1 for text in texts)
     are_pieces = spaced_words > len(texts) / 4 and phrases <= len(texts) / 10
@@ -238,17 +249,3 @@ def _pieces_joined(items: Sequence[Item]) -> list[_Joined]:
             joined.append(_Joined(text.strip(), item, item))
         follows_space = text.endswith((" ", "]")) if text else follows_space
     return joined
-
-
-def _span(item: Item) -> tuple[float | None, float | None]:
-    values = (*_times(item), _first(item, _DURATION))
-    start, end, duration = (None if value is None else _seconds(value) for value in values)
-    if end is None and start is not None and duration is not None:
-        end = start + duration
-    return start, end
-
-
-def _seconds(value: Any) -> float:
-    if isinstance(value, dict) and value.keys() <= {"seconds", "nanos"}:  # Google's client libraries
-        return parse_time(str(value.get("seconds", 0))) + parse_time(str(value.get("nanos", 0))) / 1e9
-    return parse_time(str(value))
