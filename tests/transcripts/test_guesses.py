@@ -4,7 +4,8 @@ import json
 
 import pytest
 
-from segnet import io
+from segnet import SegnetError, io
+from segnet.io.transcripts.lists import read_list
 from tests.talk import subtitles
 
 
@@ -27,6 +28,12 @@ def read(folder, name, content):
         ("Ann\nso it is\nBen\nnot so", "?ann so it is ?ben not so"),
         ("12:30 we eat\n1:15 we go", "?twelve ?thirty we eat ?one ?fifteen we go"),
         ("1:05 we eat\n1:15 we go", "we eat we go"),
+        ("1. we eat\n2. we go", "?one we eat ?two we go"),
+        ("001  A: we eat\n002  B: we go", "we eat we go"),
+        ("1 egg\n2 cups", "one egg two cups"),
+        ("00:00:01 Speaker 1\nwe eat\n00:00:05 Speaker 2\nwe go", "we eat we go"),
+        ("Ann\twe eat\nBen\twe go\n" * 2, "we eat we go we eat we go"),
+        ("They\teat\nWe\tgo\n" * 2, "they eat we go they eat we go"),
         ("0 1000 times", "?zero ?one ?thousand times"),
         ("1.5 2.5 percent", "?one ?point ?five ?two ?point ?five percent"),
         ("°okay° ri:ght wh↑at 7°C", "okay right what seven degrees celsius"),
@@ -60,6 +67,24 @@ def test_a_translation_in_a_layer_of_its_own_is_set_aside(tmp_path):
     events = "".join(f"Dialogue: 0:00:01.00,0:00:02.00,{text}\n" for text in ("so it is", "就是这样"))
     content = f"[Script Info]\n[Events]\nFormat: Start, End, Text\n{events}"
     assert read(tmp_path, "a.ass", content) == ("so it is", ["就是这样"])
+
+
+def test_what_a_caption_holds_beside_its_speech_is_listed(tmp_path):
+    content = "WEBVTT\n\n00:01.000 --> 00:02.000\n<ruby>so<rt>sew</rt></ruby>\n\nnew scene\n00:03.000 --> 00:04.000\nno"
+    assert read(tmp_path, "a.vtt", content) == ("so no", ["new scene", "sew"])
+
+
+@pytest.mark.parametrize("later", ["5,6,no\n", '5,6,"no, not so"\n', "5,6,no\n" * 30_000, ""], ids=len)
+def test_a_quote_that_is_not_closed_is_refused_with_its_line(later, tmp_path):
+    with pytest.raises(SegnetError, match=r"line 3, .* not closed"):
+        read(tmp_path, "a.csv", f'start,end,text\n1,2,so\n3,4,"it is\n{later}')
+    (tmp_path / "list.csv").write_text(f'file_name,age,text\na.wav,2,so\nb.wav,4,"it is\n{later}')
+    with pytest.raises(SegnetError, match=r"line 3, .* not closed"):
+        read_list(tmp_path / "list.csv")
+
+
+def test_quotes_that_are_closed_are_read(tmp_path):
+    assert read(tmp_path, "a.csv", 'start,end,text\n1,2,"so" it is\n3,4,"not\nso"\n')[0] == "so it is not so"
 
 
 def test_an_unspelt_hesitation_of_stm_is_a_tag(tmp_path):

@@ -57,7 +57,8 @@ def _body(rows: list[str], is_vtt: bool, is_last: bool, account: Account) -> str
     if rows and not is_last:
         is_name = is_vtt and len(rows) > 1 and not rows[-2].strip()
         if is_name or rows[-1].strip().isdecimal():
-            rows = rows[:-1]
+            *rows, name = rows
+            account.set_aside(HEADING, name if len(name.split()) > 1 else "")
     first, *others = "\n".join(["", *rows]).split("\n\n")
     notes = [block for block in others if is_vtt and _NOT_A_CUE.match(block.lstrip())]
     account.set_aside(COMMENT, *(_VTT_HEADER.sub("", note.lstrip()) for note in notes))
@@ -92,6 +93,7 @@ def _without_repeats(cues: list[Cue], account: Account) -> list[Cue]:
             account.set_aside(REPEAT, *seen[index][:count])
         elif is_rolling:
             new = [row for place, row in enumerate(rows) if place >= count or _WORD_TIME.search(row)]
+            account.set_aside(REPEAT, *(seen[index][place] for place in range(count) if rows[place] not in new))
             kept.append(replace(cue, text=re.sub(rf"<{CLOCK}>|</?c\b[^>]*>", "", "\n".join(new))))
         else:
             kept.append(cue)

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 
 from segnet.errors import SegnetError
 from segnet.io.limits import MAX_TEXT_BYTES, MEGABYTE
-from segnet.io.transcripts.account import COMMENT, HEADING, Account
+from segnet.io.transcripts.account import COMMENT, HEADING, READING, Account
 from segnet.io.xml import local_name, parse_xml
 
 _REMEDY = "save it again from Word, or as plain text"
@@ -16,7 +16,7 @@ _BODY = "word/document.xml"
 _BESIDE = {"word/comments": COMMENT, "word/footnotes": COMMENT, "word/endnotes": COMMENT}
 _BESIDE |= {"word/header": HEADING, "word/footer": HEADING}
 _SYMBOLS = {"tab": "\t", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}
-_NOT_SHOWN = ("pPr", "rPr", "Fallback", "moveFrom", "rt")
+_NOT_SHOWN = ("pPr", "rPr", "Fallback", "moveFrom")
 
 
 def recognises(content: bytes) -> bool:
@@ -54,6 +54,8 @@ def _pieces(element: Element, account: Account) -> Iterator[str]:
         yield element.text or ""
     elif name == "delText":
         account.set_aside("deleted", element.text or "")
+    elif name == "rt":
+        account.set_aside(READING, "".join(element.itertext()))
     elif name in _SYMBOLS:
         yield _SYMBOLS[name]
     elif name == "tr":

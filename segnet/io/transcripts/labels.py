@@ -14,12 +14,13 @@ from segnet.io.transcripts.cues import Cue, Speakers
 from segnet.phonetics.transcript import LABEL
 
 NAME = r"[^\W_][\w.'’#-]{0,60}(?:,? [\w.'’#&-]{1,60}){0,3}"
+ROLE = r"(?i:interviewe[re]|speaker|participant|respondent|moderator|narrator)(?:[ _]?\w{1,3})?"
 LABEL_PATTERN = re.compile(
     rf"(?:>>+ ?|[-–—] ?)?(?:[\[(<{{](?P<bracketed>{NAME})[\])>}}] ?:|\[(?P<numbered>(?i:speaker|spk)[ _]?\w{{1,3}})\]"
     rf"|(?P<name>{NAME})(?P<note> ?[\[(][^\[\]()]{{1,40}}[\])])? ?(?::(?!\S)|:(?=[A-Z\[(])|：)) ?"
 )
 _INLINE_LABEL = re.compile(r"(?<=[.?!…])(?<!\b[A-Z]\.)(?<!\b[DMS][rst]\.)(?<!Mrs\.)(?<!Prof\.) (?=\w+(?: \w+)?: )")
-_ROLE = re.compile(r"(?i:interviewe[re]|speaker|participant|respondent|moderator|narrator)(?:[ _]?\w{1,3})?")
+_ROLE = re.compile(ROLE)
 _CODE = re.compile(
     r"(?!(?i:chapter|part|step|section|act|verse|figure|rule|number)\b)(?:[A-Z]{1,3}|[^\W\d]+[ _]?\d{1,3})"
 )

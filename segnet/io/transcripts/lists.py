@@ -58,6 +58,7 @@ def _entries(text: str) -> Iterator[tuple[str, str]]:
         for skipped, line in enumerate(text[:8192].lstrip().split("\n")[:3]):
             header = [name.lower() for name in next(tables.rows_of(line, delimiter), [])]
             if set(header) & set(_AUDIO_COLUMNS.split()) and set(header) & set(tables.TEXT_COLUMNS.split()):
+                tables.check_quotes(text, delimiter)
                 rows = list(tables.rows_of(text.lstrip().split("\n", skipped)[skipped], delimiter))[1:]
                 yield from _named(_fields(header, row) for row in rows)
                 return

@@ -8,7 +8,7 @@ from itertools import pairwise
 from segnet.annotation import Seconds
 from segnet.errors import SegnetError
 from segnet.io.transcripts.cues import Cue, parse_time
-from segnet.io.transcripts.labels import NAME, is_name
+from segnet.io.transcripts.labels import NAME, ROLE, is_name
 from segnet.text.markup import CLOCK, LONG_CLOCK, STAMP
 
 _DOCUMENTS = {
@@ -37,9 +37,13 @@ _ROWS = {
 _HEAD = 4096  # characters at each end of a text that show what kind of document it is
 _FORMS = "plain text, SRT, WebVTT, Whisper's JSON, a TextGrid, ELAN, STM, CHAT, or a table with start, end and text"
 
-_HEADING = re.compile(rf"(?P<name>{NAME}):?\s+[\[(]?{CLOCK}[\])]?:?|[\[(]?{CLOCK}[\])]?\s+(?P<after>{NAME}):")
+_HEADING = re.compile(
+    rf"(?P<name>{NAME}):?\s+[\[(]?{CLOCK}[\])]?:?|[\[(]?{CLOCK}[\])]?\s+(?P<after>{NAME}(?=:)|{ROLE}):?"
+)
 _LEADING_CLOCK = re.compile(rf"{CLOCK}(?!\d|\s+(?:to|until|and|or|[ap]\.?m\b)\W)(?:\s+-)?(?:\s+|$)")
 _NAME_AND_STAMP = re.compile(rf"(?P<name>{NAME})\s+(?:{LONG_CLOCK}|[\[(]{CLOCK}[\])]):?\s+")
+_NAME_AND_TAB = re.compile(rf"({NAME})\t++[^\t]*+")
+_LINE_NUMBER = re.compile(r"(\(?(\d{1,5})[.)]?)(?:(?<=[.)]) |\t|  )\s*")
 _TIMIT_SAMPLES = re.compile(r"\s*0\s+[1-9]\d{4,}\s+(?=\S)")
 _TIMES_OR_NUMBERS = re.compile(r"\s*(\d+\s+[1-9]\d{3,}|(?:\d+[.,]\d+|0)\s+\d+[.,]\d+)\s+(?=\S)")
 _FIRST_STAMP: Seconds = 120.0  # a later one may be a time of day
@@ -80,6 +84,8 @@ def refusal(kind: str) -> SegnetError:
 def lines_of(text: str) -> list[Cue]:
     """Split text into lines. A heading such as `Anna  0:03` becomes a label, and a time that starts a line goes."""
     lines = _with_labels([row.strip() for row in text.split("\n") if row.strip()])
+    if numbered := _numbered(lines):
+        return numbered
     is_stamped = sum(bool(_LEADING_CLOCK.match(line)) for line in lines) >= max(2, len(lines) / 4)
     clock = _LEADING_CLOCK if is_stamped else re.compile(rf"{LONG_CLOCK}\s+" + rf"|{CLOCK}$" * (len(lines) > 1))
     stamps = [clock.match(line) for line in lines]
@@ -87,6 +93,18 @@ def lines_of(text: str) -> list[Cue]:
     return [
         Cue(line[stamp.end() :], possible_label=stamp[0].strip() if may_be_said else "") if stamp else Cue(line)
         for line, stamp in zip(lines, stamps, strict=True)
+    ]
+
+
+def _numbered(lines: list[str]) -> list[Cue]:
+    """Return the lines of a numbered list, if they are one. A reader may or may not say the numbers."""
+    openings = [_LINE_NUMBER.match(line) for line in lines]
+    numbers = [int(opening[2]) for opening in openings if opening]
+    if sum(later == earlier + 1 for earlier, later in pairwise(numbers)) < max(len(lines) / 3, 1):
+        return []
+    return [
+        Cue(line[opening.end() :], possible_label=opening[1]) if opening else Cue(line)
+        for line, opening in zip(lines, openings, strict=True)
     ]
 
 
@@ -107,6 +125,8 @@ def _with_labels(lines: list[str]) -> list[str]:
             f"[{opening['name']}]: {line[opening.end() :]}" if opening and is_name(opening["name"]) else line
             for line, opening in zip(lines, openings, strict=True)
         ]
+    if sum(_is_name_and_text(line) and " " in line for line in lines) > max(len(lines) / 2, 1):
+        return [re.sub("\t+", ": ", line) if _is_name_and_text(line) else line for line in lines]
     headings = [_HEADING.fullmatch(line) if len(line) < 200 else None for line in lines]
     names = [(heading["name"] or heading["after"]) if heading else "" for heading in headings]
     if sum(map(is_name, names)) < 2:
@@ -117,6 +137,12 @@ def _with_labels(lines: list[str]) -> list[str]:
     if len(heads) == len(texts) > 1 and all(map(_is_name_alone, heads)) and not any(map(_is_name_alone, texts)):
         return [f"{head}: {text}" for head, text in zip(heads, texts, strict=True)]  # these may yet be said
     return lines
+
+
+def _is_name_and_text(line: str) -> bool:
+    """Say whether a line has these two cells, as the row of a table in Word may."""
+    cells = _NAME_AND_TAB.fullmatch(line)
+    return cells is not None and _is_name_alone(cells[1])
 
 
 def _is_name_alone(line: str) -> bool:

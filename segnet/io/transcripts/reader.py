@@ -107,7 +107,7 @@ class TranscriptReader:
 
     def _turns(self, document: Document, account: Account) -> list[tuple[int, Cue]]:
         """Return what is left of the cues without formatting, translations and speaker labels."""
-        rows = shown_rows(document.cues)
+        rows = shown_rows(document.cues, account)
         sample = "\n".join(said_text(row[:1000]) for own in rows[:200] for row in own)
         pronouncer = self._lexicon.pronouncer(sample)  # a second one, whose unknown words are not reported
         if document.form in SUBTITLES:

@@ -50,6 +50,7 @@ def parse(text: str, tiers: Sequence[str], account: Account) -> list[Cue] | None
     layout = _layout(text)
     if layout is None:
         return _spans(text, account)
+    check_quotes(text, layout.delimiter)
     _check(layout)
     account.set_aside(HEADING, layout.title)
     return _cues(layout, tiers, account)
@@ -62,6 +63,7 @@ class _Layout(NamedTuple):
     that was guessed.
     """
 
+    delimiter: str
     title: str
     rows: list[list[str]]
     columns: dict[str, int]
@@ -82,7 +84,7 @@ def _layout(text: str) -> _Layout | None:
                 body = "".join(text.lstrip().split("\n", skipped + 1)[skipped + 1 :])
                 rows, width = list(rows_of(body, delimiter)), _filled_width(names)
                 may_be_split = delimiter == "," and columns["text"] < width - 1
-                return _Layout("\n".join(head[:skipped]), rows, columns, width, may_be_split)
+                return _Layout(delimiter, "\n".join(head[:skipped]), rows, columns, width, may_be_split)
     for delimiter in DELIMITERS:
         if delimiter in text[:4096] and _guess_columns(list(rows_of(text[:4096], delimiter))[:20]):
             rows = [row for row in rows_of(text, delimiter) if row[0] != "\\"]  # Audacity's frequency ranges
@@ -93,7 +95,7 @@ def _layout(text: str) -> _Layout | None:
                     width = max(map(len, rows))
                 heading = "".join(rows[first - 1][guessed["text"] :][:1]) if first else ""
                 title = " ".join(cell for row in rows[:first] for cell in row)
-                return _Layout(title, rows[first:], guessed, width, text_heading=heading)
+                return _Layout(delimiter, title, rows[first:], guessed, width, text_heading=heading)
     return None
 
 
@@ -123,6 +125,21 @@ def rows_of(text: str, delimiter: str) -> Iterator[list[str]]:
         yield from filter(any, rows)
     except csv.Error:  # a cell of this size is no cell, so this is not the delimiter
         return
+
+
+def check_quotes(text: str, delimiter: str) -> None:
+    """Raise if a quote that is never closed takes in the rows after it."""
+    if delimiter in "\t|":
+        return
+    lines = [*text.split("\n"), ""]
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    while (first := reader.line_num) < len(lines):
+        try:
+            next(reader)
+        except csv.Error as error:
+            if reader.line_num > first + 1:
+                row = f"line {first + 1}, '{lines[first][:40]}',"
+                raise SegnetError(f"{row} has a quote that is not closed; close it or remove it") from error
 
 
 def _unquoted(cell: str) -> str:
