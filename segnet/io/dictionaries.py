@@ -14,19 +14,22 @@ from segnet.io.profiles import load_language
 from segnet.io.text import numbered_lines, read_text
 from segnet.phonetics import INVENTORIES, Inventory, Manner, choose_inventory
 from segnet.phonetics.inventory import XSAMPA, detect_inventory
+from segnet.phonetics.xsampa import split_xsampa
 from segnet.text.dictionary import Dictionary, Pronunciation, normalise
 from segnet.text.lexicon import Lexicon
 from segnet.text.spelling import split_ipa, split_label
 
-_VARIANT = re.compile(r"(?<=.)\(\d+\)$")
+_VARIANT = re.compile(r"(?<=.)(?:\(\d+\)|~(?:n|v|adj|v_pres|v_past))$")  # the second kind is TIMIT's
+_OUTPUT_SYMBOL = re.compile(r"^\s*\[[^\[\]\s]*\](?=\s+\S)")  # what HTK and Julius print for the word
 _NUMBER = re.compile(r"(?:\d*[.,]\d+|\d)(?:e[-+]?\d+)?", re.IGNORECASE)
 _CELL_SEPARATOR = re.compile(r"[^\s,;]+ ?([,;])(?!\d{3})")  # as a spreadsheet saves it; `1,000` is a word
-_COMMENT = re.compile(r"^(?:;;|#).*|\s#\s.*")
+_COMMENT = re.compile(r"^(?:;[;\s]|;$|#).*|\s#\s.*")
 _SLASHED = re.compile(
     r"(?P<word>[^/\[]{1,200}?)[\s,;]\s*+(?P<ways>(?:(?:/[^/]++/|\[[^\[\]]*[^\x00-\x7f][^\[\]]*\])[\s,;]*+)+)"
 )
 _TIED = re.compile("(t(?=[ʃɕ])|d(?=[ʒʑ])|ʈ(?=ʂ)|[aeoɔ](?=ɪ)|[aoə](?=ʊ))")  # affricates and diphthongs
 _STRESS_AND_TONE = re.compile("[ˈˌ⁰¹²³⁴⁵⁶˥˦˧˨˩]")
+_ONLY_IN_XSAMPA = re.compile(r'[A-Z{}@?&"%\\`]|^\d')
 _SINGERS_PAUSES = ("SP", "AP")  # a silence and a breath
 _PROSODY = frozenset("ˈˌ.‿-'")
 # Bad entries are left out if they are few. Many mean that the file is not what it was taken for.
@@ -75,8 +78,9 @@ def read_entries(
     lines = list(numbered_lines(text))
     usual_tabs = Counter(line.count("\t") for _, line in lines).most_common(1)[0][0] if lines else 0
     rows = [entry for number, line in lines for entry in _parse_line(number, line, usual_tabs)]
-    rows = _with_ipa_split(rows)
-    known = _detect(rows) if str(inventory).lower() == "auto" else load_inventory(inventory, encoding=encoding)
+    named = None if str(inventory).lower() == "auto" else load_inventory(inventory, encoding=encoding)
+    rows = _with_runs_split(rows, named)
+    known = named or _detect(rows)
     with naming(Path(path)):
         rows = _without_faults(_with_digits_as_phones(rows, known), known, path)
         entries: dict[str, list[Pronunciation]] = {row.word: [] for row in rows}
@@ -102,9 +106,8 @@ def _parse_line(number: int, line: str, usual_tabs: int) -> list[_Entry]:
     if slashed:
         word, ways = " ".join(slashed["word"].split()), re.findall(r"[/\[]([^/\[\]]+)[/\]]", slashed["ways"])
         spaced = (split_phones(way) for way in ways)
-        return [
-            _Entry(number, word, [], own if all(map(_is_one_phone, own)) else _unspaced("".join(own))) for own in spaced
-        ]
+        word = _VARIANT.sub("", word)
+        return [_Entry(number, word, [], own if _are_phones(own) else _unspaced("".join(own))) for own in spaced]
     separator = _CELL_SEPARATOR.match(line)
     if separator:
         line = line.replace(separator[1], "\t")
@@ -112,11 +115,17 @@ def _parse_line(number: int, line: str, usual_tabs: int) -> list[_Entry]:
     if usual_tabs == 1 < len(cells) and " " in last.strip() and not _NUMBER.fullmatch(cells[-1].strip()):
         line = f"{' '.join(filter(None, cells))}\t{last}"  # the other tabs are inside the word
     word, *rest = line.split("\t", 1) if "\t" in line else line.split(maxsplit=1) or [""]
-    fields = split_phones("".join(rest))
+    fields = split_phones(_OUTPUT_SYMBOL.sub("", "".join(rest)).replace("‿", " "))
     numbers = list(takewhile(_NUMBER.fullmatch, fields))
     phones = [label for label in fields[len(numbers) :] if label not in _SINGERS_PAUSES]
     is_pause = not phones and len(fields) > len(numbers)
     return [] if is_pause else [_Entry(number, _VARIANT.sub("", word.strip()), numbers, phones)]
+
+
+def _are_phones(labels: list[str]) -> bool:
+    is_spaced_or_stressed = len(labels) > 1 or any(label[-1].isdigit() for label in labels)
+    is_arpabet = is_spaced_or_stressed and not INVENTORIES["timit"].unknown(labels)
+    return is_arpabet or all(map(_is_one_phone, labels))
 
 
 def _is_one_phone(label: str) -> bool:
@@ -124,17 +133,25 @@ def _is_one_phone(label: str) -> bool:
 
 
 def _unspaced(ipa: str) -> list[str]:
-    """Split IPA into phones. What is not IPA stays whole, to be reported."""
+    """Split IPA, or what is clearly X-SAMPA, into phones. Anything else stays whole, to be reported."""
+    if ipa.isascii() and _ONLY_IN_XSAMPA.search(ipa):
+        return split_xsampa(ipa)
     guess = split_ipa(_STRESS_AND_TONE.sub("", _TIED.sub("\\1\u0361", ipa)))
     if guess.dropped or not guess.pronunciations:
         return [ipa]
     return [re.sub("\u0361(?=[ɪʊ])", "", phone) for phone in guess.pronunciations[0]]
 
 
-def _with_ipa_split(rows: list[_Entry]) -> list[_Entry]:
-    """Split the pronunciations of a dictionary in which every one is a single run of IPA."""
+def _with_runs_split(rows: list[_Entry], named: Inventory | None) -> list[_Entry]:
+    """Split the pronunciations of a dictionary in which every one is a single run of IPA or of X-SAMPA."""
     texts = [row.phones[0] for row in rows if len(row.phones) == 1]
-    if len(texts) < len(rows) or all(text.isascii() for text in texts) or all(map(_is_one_phone, texts)):
+    if len(texts) < len(rows):
+        return rows
+    is_ascii = all(text.isascii() for text in texts)
+    inventory = named or (_detect(rows) if is_ascii else INVENTORIES["ipa"])
+    if inventory == XSAMPA and is_ascii:
+        return [row._replace(phones=split_xsampa(row.phones[0])) for row in rows]
+    if (is_ascii and inventory != INVENTORIES["ipa"]) or all(map(_is_one_phone, texts)):
         return rows
     return [row._replace(phones=_unspaced(row.phones[0])) for row in rows]
 

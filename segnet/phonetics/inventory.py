@@ -102,6 +102,12 @@ _RUSSIAN = parse_table("""
     f f    ff fʲ  v v    vv vʲ  s s    ss sʲ  z z    zz zʲ  h x    hh xʲ  sh ʂ   zh ʐ   sch ɕ
     m m    mm mʲ  n n    nn nʲ  l ɫ    ll lʲ  r r    rr rʲ
 """)
+# Japanese as Julius, Open JTalk and singing synthesisers label it. Capital vowels are voiceless, and cl or q is っ.
+_ROMAJI = parse_table("""
+    a a   i i   u ɯ   e e   o o   A ḁ   I i̥   U ɯ̥   E e̥   O o̥   a: aː  i: iː  u: ɯː  e: eː  o: oː  N ɴ   cl t   q t
+    k k   g ɡ   s s   z z   t t   d d   n n   h h   b b   p p   m m    r ɾ    y j    w w    f ɸ    v v   ng ŋ
+    sh ɕ  ch tɕ ts ts j dʑ  ky kʲ gy ɡʲ ty tʲ dy dʲ ny ɲ  hy ç  by bʲ  py pʲ  my mʲ  ry ɾʲ  fy ɸʲ  kw kʷ gw ɡʷ
+""")
 _BROAD = {manner.value: Phone(manner, voiced=manner in SONORANTS, syllabic=manner is Manner.VOWEL) for manner in Manner}
 
 # In order of preference, for labels that several of them have.
@@ -118,6 +124,9 @@ INVENTORIES = {
 }
 XSAMPA = _XSampaInventory("xsampa", {})
 """It is not among those that "auto" tries for labels, since nearly any mistake is a phone in it."""
+ROMAJI = Inventory("romaji", _ROMAJI)
+"""Its single letters look like IPA, so "auto" takes it only if it has more of the labels than any other."""
+_BY_NAME = INVENTORIES | {each.name: each for each in (XSAMPA, ROMAJI)}
 _LIKE_IPA = re.compile(r".|[aeo][iu]|ia|ie|io|iu|ua|ue|ui|uo")
 
 
@@ -128,10 +137,10 @@ def choose_inventory(name: str | Inventory, labels: Iterable[str] = ()) -> Inven
         inventory = name
     elif name.lower() == "auto":
         inventory = detect_inventory(labels)
-    elif name.lower() in (*INVENTORIES, XSAMPA.name):
-        inventory = INVENTORIES.get(name.lower(), XSAMPA)
+    elif name.lower() in _BY_NAME:
+        inventory = _BY_NAME[name.lower()]
     else:
-        raise SegnetError(f"there is no inventory '{name}'; {suggest(name, ['auto', *INVENTORIES, XSAMPA.name])}")
+        raise SegnetError(f"there is no inventory '{name}'; {suggest(name, ['auto', *_BY_NAME])}")
     if unknown := inventory.unknown(labels):
         raise _unknown_phones(inventory, unknown)
     return inventory
@@ -141,6 +150,8 @@ def detect_inventory(labels: Sequence[str]) -> Inventory:
     """Return the built-in inventory that lacks the fewest of some labels."""
     distinct = {label for label in set(labels) if not is_silence(label)}
     lacking = {inventory: len(inventory.unknown(distinct)) for inventory in INVENTORIES.values()}
+    if len(ROMAJI.unknown(distinct)) < min(lacking.values()):
+        return ROMAJI
     candidates = [inventory for inventory, count in lacking.items() if count == min(lacking.values())]
     ipa = INVENTORIES["ipa"]
     if ipa in candidates and all(_LIKE_IPA.fullmatch(plain(label)) for label in distinct):

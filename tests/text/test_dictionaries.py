@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from segnet import io
 from segnet.errors import SegnetError, SegnetWarning
-from segnet.io.dictionaries import read_dictionary
+from segnet.io.dictionaries import read_dictionary, read_entries
 from tests.text.helpers import read, sounds, words, written
 
 
@@ -25,6 +25,24 @@ def test_forms_of_dictionary(tmp_path, text):
     transcript = read("Read it, Tom Blorp!", dictionary=written(tmp_path / "my.dict", text, "utf-8-sig"))
     assert sounds(transcript) == [["R IY D", "R EH D"], ["IH T"], ["T AA M"], ["B L AO R P"]]
     assert transcript.unknown_words == ("blorp",)
+
+
+@pytest.mark.parametrize(
+    ("text", "inventory", "phones"),
+    [
+        ("kya\tky a\nn\tN\nshi\tsh i\nsu\ts U\nSP\tSP\n", "romaji", ["ky a", "N", "sh i", "s U"]),
+        ("今日\t[今日]\tky o:\n学校\t[学校]\tg a q k o:\n", "romaji", ["ky o:", "g a q k o:"]),
+        ("ABOUT [ABOUT] ax b aw t sp\nSENT-END [] sil\n", "arpabet", ["ax b aw t"]),
+        ("; TIMIT\nlive~v  /l ih1 v/\nlive~adj  /l ay1 v/\nI  /ay1/\n", "arpabet", ["l ih1 v", "l ay1 v", "ay1"]),
+        ("cat\tk{t\nshoe\tSu:\nbed\tbed\n", "xsampa", ["k { t", "S u:", "b e d"]),
+        ('cat\t/k{t/\nchime\t/"tSaIm/\n', "xsampa", ["k { t", "tS aI m"]),
+        ("les amis\tl e z‿ a m i\nchat\tʃ a\n", "ipa", ["l e z a m i", "ʃ a"]),
+    ],
+)
+def test_dictionaries_of_other_tools_keep_every_phone(tmp_path, text, inventory, phones):
+    entries, found = read_entries(written(tmp_path / "my.dict", text))
+    assert [" ".join(way) for ways in entries.values() for way in ways] == phones
+    assert found.name == inventory
 
 
 def test_a_dictionary_of_another_language(tmp_path):

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from segnet import SegnetError, io
+from segnet import Annotation, Interval, SegnetError, Tier, io
 from segnet.io.transcripts.lists import read_list
 from tests.talk import subtitles
 
@@ -85,6 +85,13 @@ def test_a_quote_that_is_not_closed_is_refused_with_its_line(later, tmp_path):
 
 def test_quotes_that_are_closed_are_read(tmp_path):
     assert read(tmp_path, "a.csv", 'start,end,text\n1,2,"so" it is\n3,4,"not\nso"\n')[0] == "so it is not so"
+
+
+def test_praats_label_in_a_tier_of_sentences_is_listed(tmp_path):
+    labels = enumerate(["so it is", "silent", "not so"])
+    tier = Tier("silences", [Interval(start, start + 1, label) for start, label in labels])
+    io.write_labels(Annotation((tier,), 3.0), tmp_path / "tier.TextGrid")
+    assert read(tmp_path, "a.TextGrid", (tmp_path / "tier.TextGrid").read_text()) == ("so it is not so", ["silent"])
 
 
 def test_an_unspelt_hesitation_of_stm_is_a_tag(tmp_path):

@@ -14,6 +14,7 @@ from segnet.errors import SegnetError
 from segnet.io.transcripts.account import OTHER_TIER, Account
 from segnet.io.transcripts.cues import Cue
 from segnet.phonetics.labels import is_silence
+from segnet.phonetics.transcript import LABEL
 
 _PARTS = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])")
 _TEXT = re.compile(
@@ -51,8 +52,11 @@ def cues_of(chosen: Sequence[Track], among: Sequence[Track], account: Account) -
     """Return the cues of the `chosen` tiers, each with its speaker. The text of the others is set aside."""
     chosen_ids = set(map(id, chosen))
     for track in among:
+        texts = [cue.text for cue in _without_pauses(track)]
         if id(track) not in chosen_ids:
-            account.set_aside(OTHER_TIER, " ".join(cue.text for cue in _without_pauses(track)))
+            account.set_aside(OTHER_TIER, " ".join(texts))
+        elif set(texts).isdisjoint(_PRAATS_LABELS):
+            account.set_aside(LABEL, *(cue.text for cue in track.cues if cue.text in _PRAATS_LABELS))
     return [
         replace(cue, speaker=speaker)
         for track, speaker in zip(chosen, speakers_of(chosen), strict=True)
