@@ -27,12 +27,20 @@ _KANA = (
 )
 _PALATAL = ("ɕ", "dʑ", "tɕ", "ɲ", "ç")
 _NASAL_BEFORE = dict.fromkeys("pbm", "m") | dict.fromkeys("tdnɾzɲ", "n") | dict.fromkeys("kɡ", "ŋ")
-_NUMERAL_OR_COUNTER = (["数", "*"], ["接尾", "助数詞"])
+_NUMERAL, _COUNTER = ["数", "*"], ["接尾", "助数詞"]
+_MULTIPLE = re.compile("[一三六八何][百千兆]")  # other numerals keep their sounds, as in 十三 and 千八
 _K, _S, _H = "カキクケコ", "サシスセソタチツテト", "ハヒフヘホ"
 _AS_P = str.maketrans(_H, "パピプペポ")
 _VOICED_AFTER_N = {"百": "ビャク", "千": "ゼン", "本": "ボン", "杯": "バイ", "匹": "ビキ", "階": "ガイ", "軒": "ゲン"}
+_NATIVE_COUNTS = {
+    "一人": "ヒトリ", "二人": "フタリ", "二日": "フツカ", "三日": "ミッカ", "四日": "ヨッカ", "五日": "イツカ",
+    "六日": "ムイカ", "七日": "ナノカ", "八日": "ヨーカ", "九日": "ココノカ", "十日": "トーカ",
+    "十四日": "ジューヨッカ", "二十日": "ハツカ", "二十四日": "ニジューヨッカ",
+}  # fmt: skip
+_OTHER_NUMERALS = {"四時": "ヨ", "四人": "ヨ", "四年": "ヨ", "四円": "ヨ", "七時": "シチ", "九時": "ク", "九日": "ク"}
+"""The reading of a last numeral before the first character of a counter."""
 _VOICELESS = "ksɕtɸçhp"
-COUNTER = "[本杯匹階軒回個冊歳才分泊発件点曲箱票通頭足][\u4e00-\u9fff]*"
+COUNTER = "(?:[本杯匹階軒回個冊歳才分泊発件点曲箱票通頭足人時日月年円][\u4e00-\u9fff]*|つ)"
 """A counter that changes its sounds after a number, with the rest of its word, as in 分間."""
 
 
@@ -51,9 +59,17 @@ def with_counters_joined(chunks: list[str]) -> list[str]:
 def cut_japanese(text: str) -> list[tuple[str, Guess]]:
     """Return each word with its reading in this text."""
     words: list[tuple[str, str]] = []
+    number = ""  # the numerals that the words end with
     for token in _tokenizer().tokenize(text):
         written, kana = token.surface, token.surface if token.phonetic == "*" else token.phonetic
-        if words and token.part_of_speech.split(",")[1:3] in _NUMERAL_OR_COUNTER:
+        kind = token.part_of_speech.split(",")[1:3]
+        count, number = number + written[0], number + written if kind == _NUMERAL else ""
+        if kind == _COUNTER and count in _NATIVE_COUNTS:
+            numerals = ""
+            while len(numerals) < len(count) - 1:
+                numerals = words.pop()[0] + numerals
+            written, kana = numerals + written, _NATIVE_COUNTS[count] + kana[2:]  # ニン and ニチ have two kana
+        elif words and (kind == _COUNTER or _MULTIPLE.fullmatch(count[-2:])):
             before, kana = _with_sound_changes(*words[-1], written, kana)
             words[-1] = (words[-1][0], before)
         # A doubled consonant or a long vowel cannot be split between two words.
@@ -67,6 +83,8 @@ def cut_japanese(text: str) -> list[tuple[str, Guess]]:
 def _with_sound_changes(numeral: str, numeral_kana: str, written: str, kana: str) -> tuple[str, str]:
     """Return the kana of a numeral and of the counter or numeral after it, as in 三百 and 一本."""
     last, first = numeral[-1], kana[0]
+    if numeral + written[0] in _OTHER_NUMERALS:
+        return _OTHER_NUMERALS[numeral + written[0]], kana
     is_doubled = (
         (last in "一八十" and first in _K + _S + _H) or (last in "六百" and first in _K + _H)
     ) and numeral_kana[-1] in "チクーウ"
@@ -74,7 +92,7 @@ def _with_sound_changes(numeral: str, numeral_kana: str, written: str, kana: str
         return numeral_kana[:-1] + "ッ", kana.translate(_AS_P)[0] + kana[1:]
     if last in "三千万何" and written in _VOICED_AFTER_N:
         return numeral_kana, _VOICED_AFTER_N[written]
-    if last in "三千万何" and first in _H:
+    if (last in "三千万何" and first in _H) or last + written[0] == "四分":
         return numeral_kana, kana.translate(_AS_P)[0] + kana[1:]
     return numeral_kana, kana
 

@@ -13,6 +13,7 @@ import segnet
 from segnet import Annotation, Interval, SegnetError, SegnetWarning, Tier, io
 from segnet.io.dictionaries import read_entries
 from segnet.io.transcripts.lists import read_list
+from segnet.text.japanese import read_kana
 from segnet.text.spelling import Profile, split_ipa
 from tests.talk import subtitles, talk
 
@@ -372,6 +373,29 @@ def test_a_profile_cuts_words_as_the_segments_library_does(word):
 def test_words_in_other_languages(language, text, words):
     pytest.importorskip("epitran")
     assert " ".join(word.text for word in io.TranscriptReader(language=language).parse(text).words) == words
+
+
+@pytest.mark.parametrize(
+    ("text", "kana"),
+    [
+        ("13", "じゅーさん"),
+        ("109", "ひゃくきゅー"),
+        ("3800", "さん ぜん はっぴゃく"),
+        ("1100", "せん ひゃく"),
+        ("1.5", "いち てん ご"),
+        ("2人", "ふたり"),
+        ("十二人", "じゅーににん"),
+        ("三日間", "みっかかん"),
+        ("20日", "はつか"),
+        ("4時", "よじ"),
+        ("九時", "くじ"),
+        ("3つ", "みっつ"),
+    ],
+)
+def test_japanese_numbers_and_counters(text, kana):
+    pytest.importorskip("janome")
+    expected = [phone for word in kana.split() for phone in read_kana(word).pronunciations[0]]
+    assert phones(text, language="ja").replace("| ", "").split() == expected
 
 
 def test_sounds_in_other_languages():

@@ -85,7 +85,8 @@ class _Reader:
 
     @functools.cached_property
     def decimal_mark(self) -> str:
-        return self._beside("7.9", "".join(self.spell(7)[:1]), 9)
+        mark = self._beside("7.9", "".join(self.spell(7)[:1]), 9)
+        return "てん" if mark == "・" else mark  # for Japanese, the CLDR has the sign and not its name
 
     def _beside(self, number: str, start: str, last: int) -> str:
         """Return the words that the CLDR puts between `start` and the last digit of a number."""
@@ -123,7 +124,7 @@ class _Reader:
         if self.language in ("zh", "yue") and len(text) > 1:
             digits = [each_digit(text, self.language)]
             ways = digits + ways if len(text) == 4 and word_after(match).startswith("年") else ways + digits
-        elif len(text) == 4 and 1100 <= int(text) < 2100:
+        elif len(text) == 4 and 1100 <= int(text) < 2100 and self.language != "ja":
             ways = self.spell(int(text), "YEAR")[:1] + ways
         is_dotted = re.match(r"\.\n\w", match.string[match.end() :]) and len(text) < 3
         if is_dotted or word_after(match).lower() in self.months or word_after(match).startswith("год"):
