@@ -18,7 +18,7 @@ _VOWELS = "aiɯeo"
 _SMALL = dict(zip("ぁぃぅぇぉゃゅょゎ", "aiɯeoaɯoa", strict=True))
 _IRREGULAR = grapheme_table("""
     し=ɕ+i じ=dʑ+i ち=tɕ+i ぢ=dʑ+i つ=ts+ɯ づ=z+ɯ に=ɲ+i ひ=ç+i ふ=ɸ+ɯ や=j+a ゆ=j+ɯ よ=j+o わ=w+a ゐ=i ゑ=e を=o ゔ=v+ɯ
-    ん=ɴ ゕ=k+a ゖ=k+a
+    ん=ɴ ゕ=k+a ゖ=k+a 〇=z+e+ɾ+o
 """)
 _KANA = (
     {kana: f"{onset} {vowel}" for onset, row in _ROWS.items() for kana, vowel in zip(row, _VOWELS, strict=True)}

@@ -36,7 +36,10 @@ _WORDS = {
         "zh": "到|点|点",
     }.items()
 }  # fmt: skip
-_PERCENT = {"zh": "百分之{}", "yue": "百分之{}", "ja": "{}パーセント", "ko": "{} 퍼센트"}
+_PERCENT = {
+    "zh": "百分之{}", "yue": "百分之{}", "ja": "{}パーセント", "ko": "{} 퍼센트", "vi": "{} phần trăm",
+    "ar": "{} بالمئة", "cy": "{} y cant", "ga": "{} faoin gcéad", "mt": "{} fil-mija",
+}  # fmt: skip
 _MAX_FORMS = 8
 _SIGN = "|".join(map(re.escape, [*_CURRENCIES, "%", "‰", "°C", "°F", "°"]))
 
