@@ -9,7 +9,7 @@ MEGABYTE = 2**20
 
 
 def keep_freed_memory() -> None:
-    """Have glibc keep one batch's memory for the next. Taking it from the system again cost a sixth of `tcn`'s time."""
+    """Have glibc keep more freed memory for the next batch than it would by itself."""
     if sys.platform != "linux" or platform.libc_ver()[0] != "glibc":
         return
     import ctypes

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import nullcontext
+from functools import cache
 from typing import TypeVar
 
 import numpy as np
@@ -55,6 +56,7 @@ class Batcher:
         """
         if not waveforms:
             return []
+        _free_a_large_block()
         try:
             with _METAL if self.device.type == "mps" else nullcontext():
                 return [*self._forward(waveforms, for_decode)]
@@ -101,6 +103,15 @@ def batch_limit(device: torch.device, seconds: Seconds | None) -> Seconds:
     if not isinstance(seconds, int | float) or not seconds > 0:
         raise SegnetError(f"batch_seconds={seconds}: give a number above 0, such as {CPU_BATCH:g}")
     return seconds
+
+
+@cache
+def _free_a_large_block() -> None:
+    """After this, glibc keeps a batch's memory for the next. Taking it from the system again costs a sixth of the time.
+
+    glibc adapts to the largest block, up to 32 MB, that a program has freed. So this changes no setting of the process.
+    """
+    np.empty(31 * 2**20, np.uint8)
 
 
 def _widened(curve: torch.Tensor) -> torch.Tensor:
