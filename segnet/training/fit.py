@@ -153,6 +153,8 @@ class _StopIfDiverged(lightning.Callback):
             self.losses.append(outputs["loss"].detach().float())
             if self.first_loss is None:
                 self.first_loss = float(self.losses[0])
+            if self.losses[-1].is_cpu and not self.losses[-1].isfinite():  # asking a GPU at each step would stall it
+                raise SegnetError(DIVERGED)
 
     def on_validation_start(self, trainer: lightning.Trainer, module: lightning.LightningModule) -> None:
         self.on_train_epoch_end(trainer, module)
