@@ -37,7 +37,7 @@ graphemes: false  # add a tier of the phones in the text's own spelling; it need
 alignments: null  # a folder of timed phone labels to refine, matched likewise
 labels: null  # your label files, which come back with the new tiers; weights may search within one of their tiers
 tier: null  # the only tier to write, or several in order, as [words,phones]; with alignments=, that of their phones
-inventory: auto  # the phone set: auto, timit, arpabet, ipa, xsampa, pinyin, romaji, russian or a file
+inventory: auto  # phone set: timit, arpabet, ipa, xsampa, pinyin, romaji, russian or a file
 encoding: null  # of text files in a legacy code page, such as cp1251
 
 channel: null  # the one channel to use, in place of their mix; each labels them all; mix never looks for speakers
