@@ -42,8 +42,8 @@ _HEADING = re.compile(
 )
 _LEADING_CLOCK = re.compile(rf"{CLOCK}(?!\d|\s+(?:to|until|and|or|[ap]\.?m\b)\W)(?:\s+-)?(?:\s+|$)")
 _NAME_AND_STAMP = re.compile(rf"(?P<name>{NAME})\s+(?:{LONG_CLOCK}|[\[(]{CLOCK}[\])]):?\s+")
-_NAME_AND_TAB = re.compile(rf"({NAME})\t++[^\t]*+")
-_LINE_NUMBER = re.compile(r"(\(?(\d{1,5})[.)]?)(?:(?<=[.)]) |\t|  )\s*")
+_NAME_AND_TAB = re.compile(rf"({NAME}) *+\t++[^\t]*+")
+_LINE_NUMBER = re.compile(r"(\(?(\d{1,5})[.)]?)(?:(?<=[.)])\s|\t|\s\s)\s*")
 _TIMIT_SAMPLES = re.compile(r"\s*0\s+[1-9]\d{4,}\s+(?=\S)")
 _TIMES_OR_NUMBERS = re.compile(r"\s*(\d+\s+[1-9]\d{3,}|(?:\d+[.,]\d+|0)\s+\d+[.,]\d+)\s+(?=\S)")
 _FIRST_STAMP: Seconds = 120.0  # a later one may be a time of day
@@ -126,7 +126,7 @@ def _with_labels(lines: list[str]) -> list[str]:
             for line, opening in zip(lines, openings, strict=True)
         ]
     if sum(_is_name_and_text(line) and " " in line for line in lines) > max(len(lines) / 2, 1):
-        return [re.sub("\t+", ": ", line) if _is_name_and_text(line) else line for line in lines]
+        return [": ".join(map(str.strip, line.split("\t", 1))) if _is_name_and_text(line) else line for line in lines]
     headings = [_HEADING.fullmatch(line) if len(line) < 200 else None for line in lines]
     names = [(heading["name"] or heading["after"]) if heading else "" for heading in headings]
     if sum(map(is_name, names)) < 2:
