@@ -14,8 +14,7 @@ _SYMBOLS = dict(zip(_FIELDS[::2], _FIELDS[1::2], strict=True))
 _SYMBOLS |= {"~": "\u0303", "_~": "\u0303", "=": "\u0329", "_=": "\u0329", "_0": "\u0325", "_v": "\u032c"}
 _SYMBOLS |= {"_^": "\u032f", "_d": "\u032a", "_t": "\u0324", "_k": "\u0330", "_}": "\u031a", "_<": "", "_": "\u0361"}
 _SYMBOL = re.compile("|".join(map(re.escape, sorted(_SYMBOLS, key=len, reverse=True))))
-_MARK = r"[\\`:'~=]|_[jhwG0vdtk>}<^~=]"
-_PHONE = re.compile(rf"(?:tS|dZ|[aeoO]I|[ao@]U|.)(?:{_MARK}|_.)*")  # affricates and diphthongs stay whole
+_PHONE = re.compile(r"(?:tS|dZ|[aeoO]I|[ao@]U|.)(?:[\\`:'~=]|_.)*")  # affricates and diphthongs stay whole
 
 
 def xsampa_to_ipa(label: str) -> str:

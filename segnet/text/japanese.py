@@ -63,12 +63,10 @@ def cut_japanese(text: str) -> list[tuple[str, Guess]]:
     for token in _tokenizer().tokenize(text):
         written, kana = token.surface, token.surface if token.phonetic == "*" else token.phonetic
         kind = token.part_of_speech.split(",")[1:3]
-        count, number = number + written[0], number + written if kind == _NUMERAL else ""
+        count = number + written[0]
         if kind == _COUNTER and count in _NATIVE_COUNTS:
-            numerals = ""
-            while len(numerals) < len(count) - 1:
-                numerals = words.pop()[0] + numerals
-            written, kana = numerals + written, _NATIVE_COUNTS[count] + kana[2:]  # ニン and ニチ have two kana
+            written = _take_back(words, len(number)) + written
+            kana = _NATIVE_COUNTS[count] + kana[2:]  # ニン and ニチ have two kana
         elif words and (kind == _COUNTER or _MULTIPLE.fullmatch(count[-2:])):
             before, kana = _with_sound_changes(*words[-1], written, kana)
             words[-1] = (words[-1][0], before)
@@ -77,7 +75,16 @@ def cut_japanese(text: str) -> list[tuple[str, Guess]]:
             words[-1] = (words[-1][0] + written, words[-1][1] + kana)
         else:
             words.append((written, kana))
+        number = number + written if kind == _NUMERAL else ""
     return [(written, read_kana(kana)) for written, kana in words]
+
+
+def _take_back(words: list[tuple[str, str]], characters: int) -> str:
+    """Remove the last words, which hold so many characters, and return their text."""
+    text = ""
+    while len(text) < characters:
+        text = words.pop()[0] + text
+    return text
 
 
 def _with_sound_changes(numeral: str, numeral_kana: str, written: str, kana: str) -> tuple[str, str]:

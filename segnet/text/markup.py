@@ -18,7 +18,8 @@ STAMP = re.compile(
 
 _STYLES = frozenset("i b u s c v p em strong font span div ruby lang sub sup".split())  # noqa: SIM905
 _ELEMENT = re.compile(r"<(/?)([^\W\d][\w:-]*+)([^<>]{0,200})>")
-_NOT_SHOWN = re.compile(r"<rt>[^<]*(?:</rt>)?|<!--.{0,2000}?-->|\{\\[^{}]*\}|\{[yY]:\w+\}")
+_RUBY = re.compile(r"<rt>([^<]*)(?:</rt>)?")
+_NOT_SHOWN = re.compile(_RUBY.pattern + r"|<!--.{0,2000}?-->|\{\\[^{}]*\}|\{[yY]:\w+\}")
 _BOLD = re.compile(r"(\*\*|__)(?=\S)(.{1,200}?)(?<=\S)\1")
 _ENTITY = re.compile(r"&#?\w{1,30};")
 _WORD_SPACE = re.compile("(?<=[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff])\u200b")  # Thai, Lao, Burmese and Khmer
@@ -91,6 +92,11 @@ def without_stamps(text: str) -> str:
 def said_text(text: str) -> str:
     """Return the parts of a line that are surely said."""
     return " ".join(piece for piece, kind in _pieces(text) if kind is _Kind.SAID)
+
+
+def ruby_in(text: str) -> list[str]:
+    """Return the readings that `without_formatting` removes."""
+    return _RUBY.findall(text)
 
 
 def furigana_in(text: str) -> list[str]:

@@ -109,7 +109,8 @@ def batch_limit(device: torch.device, seconds: Seconds | None) -> Seconds:
 def _free_a_large_block() -> None:
     """After this, glibc keeps a batch's memory for the next. Taking it from the system again costs a sixth of the time.
 
-    glibc adapts to the largest block, up to 32 MB, that a program has freed. So this changes no setting of the process.
+    glibc raises its thresholds, for the whole process, to the largest block that was freed, up to 32 MB. Any array of
+    this size does the same. `mallopt` would also turn that adaptation off, so only the command line calls it.
     """
     np.empty(31 * 2**20, np.uint8)
 

@@ -119,13 +119,14 @@ def _of_lists(lists: Sequence[_List], account: Account) -> list[Cue]:
 
 def _best(timed: Sequence[_List]) -> _List:
     """Choose the list with the most telling name. If none has one, the first that holds much of the text."""
+    telling = [each for each in timed if each.name in _LISTS]
+    if telling:
+        return min(telling, key=lambda each: _LISTS.index(each.name))
     letters: Counter[str] = Counter()
     for each in timed:
         letters[each.name] += sum(len(text_of(item)) for item in each.items)
     least = max(letters.values()) / 3  # less is an extract, such as the names that were found in the text
-    first_long = next(name for name, count in letters.items() if count >= least)
-    name = next((name for name in _LISTS if name in letters), first_long)
-    return next(each for each in timed if each.name == name)
+    return next(each for each in timed if letters[each.name] >= least)
 
 
 def _account_for(used: Sequence[_List], others: Sequence[_List], cues: Sequence[Cue], account: Account) -> None:
@@ -141,11 +142,11 @@ def _account_for(used: Sequence[_List], others: Sequence[_List], cues: Sequence[
     for item in (item for each in used for item in each.items):
         set_aside(OTHER_COLUMN, " ".join(other_phrases(item)))
     for each in others:
-        set_aside(OTHER_LIST, _whole_text(each))
+        set_aside(OTHER_LIST, _whole_text(each.items, _own_or_inner_text))
 
 
-def _whole_text(one: _List) -> str:
-    return " ".join(joined.text for joined in _pieces_joined(one.items))
+def _whole_text(items: Sequence[Item], read: Callable[[Item], str]) -> str:
+    return " ".join(joined.text for joined in _pieces_joined(items, read))
 
 
 def _goes_on_from(one: _List, best: _List, covered: tuple[float, float]) -> bool:
@@ -210,7 +211,7 @@ def _lists(data: Any) -> Iterator[_List]:
 
 def _cues(items: Sequence[Item], owner: str | None) -> list[Cue]:
     cues = []
-    for text, first, last in _pieces_joined(items):
+    for text, first, last in _pieces_joined(items, _own_or_inner_text):
         start, end = span_of(first)[0], span_of(last)[1]
         cues.append(Cue(text, start, end, speaker_of(first) or owner))
     return cues
@@ -227,10 +228,10 @@ def _own_or_inner_text(item: Item) -> str:
     if text := text_of(item):
         return text
     words = next((each.items for each in _lists(item) if each.timed), [])
-    return " ".join(joined.text for joined in _pieces_joined(words, text_of))
+    return _whole_text(words, text_of)
 
 
-def _pieces_joined(items: Sequence[Item], read: Callable[[Item], str] = _own_or_inner_text) -> list[_Joined]:
+def _pieces_joined(items: Sequence[Item], read: Callable[[Item], str]) -> list[_Joined]:
     """Join punctuation to the word before. Where most items are a space and a word, join those with no space too."""
     texts = [read(item) for item in items]
     spaced_words = sum(text.startswith(" ") and len(text.split()) == 1 for text in texts)

@@ -8,12 +8,11 @@ from itertools import pairwise
 
 from segnet.io.transcripts.account import READING, TRANSLATION, Account
 from segnet.io.transcripts.cues import Cue
-from segnet.text.markup import paired_tags, said_text, without_formatting, without_stamps
+from segnet.text.markup import paired_tags, ruby_in, said_text, without_formatting, without_stamps
 from segnet.text.pronouncer import Pronouncer
 
 _BROKEN_START = re.compile(r"(?<![^\W\d])([^\W\d_]{1,40})[-‐]$")
 _BROKEN_END = re.compile(r"([^\W\d_]+)\S*\s*")
-_RUBY = re.compile(r"<rt>([^<]*)")
 _KNOWN, _READABLE, _FOREIGN = 0.8, 0.6, 0.25
 """Shares of words in the dictionary: the least of the text, that of lines which can be read, and how much less a
 translation has than the text. A large dictionary has many short words of other languages."""
@@ -21,7 +20,7 @@ _SAMPLE = 60
 
 
 def shown_rows(cues: Sequence[Cue], account: Account) -> list[list[str]]:
-    account.set_aside(READING, *(reading for cue in cues for reading in _RUBY.findall(cue.text)))
+    account.set_aside(READING, *(reading for cue in cues for reading in ruby_in(cue.text)))
     paired = paired_tags("\n".join(cue.text for cue in cues))
     return [[without_stamps(row) for row in without_formatting(cue.text, paired).split("\n")] for cue in cues]
 
