@@ -1,3 +1,4 @@
+from segnet import io
 from segnet.io.dictionaries import load_lexicon
 
 
@@ -20,3 +21,7 @@ def sounds(transcript):
 def written(path, text, encoding="utf-8"):
     path.write_bytes(text.encode(encoding))
     return path
+
+
+def phones(text, **keys):
+    return " | ".join(" ".join(word.pronunciations[0]) for word in io.TranscriptReader(**keys).parse(text).words)

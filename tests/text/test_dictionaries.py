@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from segnet import io
 from segnet.errors import SegnetError, SegnetWarning
 from segnet.io.dictionaries import read_dictionary, read_entries
+from tests.text import helpers
 from tests.text.helpers import read, sounds, words, written
 
 
@@ -139,3 +140,30 @@ def test_a_long_english_dictionary_replaces_the_built_in_one(tmp_path):
 def test_mfas_finals_of_pinyin(tmp_path):
     path = written(tmp_path / "zh.dict", "xuan1\tx va1 n\nzhi1\tzh ii1\njiu3\tj iou3\n")
     assert sounds(read("xuan1 zhi1", dictionary=path)) == [["x va1 n"], ["zh ii1"]]
+
+
+@pytest.mark.parametrize(
+    ("content", "phones"),
+    [
+        ("cat\t/kæt/, /ˈkat/\nchin\t/tʃɪn/", [("k", "æ", "t"), ("k", "a", "t")]),
+        ("cat\t/kəˈtoʊ/\nchin\t/tʃɪn/", [("k", "ə", "t", "oʊ")]),
+        ("cat\tzh ir\nyu\ty v", [("zh", "ir")]),
+        ("cat\tkæt\ndog\tdɒɡ", [("k", "æ", "t")]),
+        ("cat\tk { t\nship\tS I p", [("k", "{", "t")]),
+        ("cat\tzh ang SP\nSP\tSP\nAP\tAP\nyu\ty v", [("zh", "ang")]),
+        ("cat\tK AE T\nnew\tyork\tN UW Y AO R K\ndog\tD AO G", [("K", "AE", "T")]),
+    ],
+)
+def test_dictionaries_as_people_have_them(content, phones, tmp_path):
+    entries, _ = read_entries(written(tmp_path / "a.dict", content))
+    assert entries["cat"] == phones and len(entries) == content.count("\n") + 1 - 2 * ("AP" in content)
+
+
+def test_the_users_own_sounds_are_kept(tmp_path):
+    assert (
+        helpers.phones("tana: keli", dictionary=written(tmp_path / "a.dict", "tana:\tt a n aː\nkeli\tk e l i"))
+        == "t a n aː | k e l i"
+    )
+    assert helpers.phones("zog cat", dictionary=written(tmp_path / "b.dict", "zog Z AA1 G")) == "Z AA G | K AE T"
+    assert helpers.phones("mā", spelling=written(tmp_path / "a.tsv", "Grapheme\tIPA\nm\tm\nā\ta ⁵⁵")) == "m a"
+    assert helpers.phones("S- so") == "S | S OW"

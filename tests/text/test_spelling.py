@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from segnet.errors import SegnetError, SegnetWarning
 from segnet.io.dictionaries import load_lexicon
+from segnet.text.spelling import Profile, split_ipa
 from tests.text.helpers import read, sounds, words, written
 
 
@@ -86,3 +87,18 @@ def test_a_bad_profile(tmp_path, text, message):
 def test_a_misspelt_name_gets_the_right_one():
     with pytest.raises(SegnetError, match="did you mean 'letters'"):
         load_lexicon(spelling="leters")
+
+
+def test_a_run_of_marks_does_not_grow_one_phone_without_end():
+    """Each mark is tried on the phone so far, so an unbounded phone would take quadratic time."""
+    [[first, second]] = split_ipa("a" + "'" * 3000 + "t").pronunciations
+    assert len(first) <= 16 and second == "t"
+
+
+@pytest.mark.parametrize("word", ["cȟa", "chá", "áchȟ", "cach"])
+def test_a_profile_cuts_words_as_the_segments_library_does(word):
+    segments = pytest.importorskip("segments")
+    graphemes = {"c": "ts", "ch": "x", "ȟ": "χ", "a": "a", "á": "aː"}
+    theirs = segments.Tokenizer(segments.Profile(*({"Grapheme": a, "IPA": b} for a, b in graphemes.items())))
+    ours = Profile({letters: (sound,) for letters, sound in graphemes.items()})
+    assert " ".join(ours(word).pronunciations[0]) == theirs(word, column="IPA")

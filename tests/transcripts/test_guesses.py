@@ -1,21 +1,13 @@
 """Text that could be speech or markup is left to the audio, and speech that a file has twice or apart is read once."""
 
 import json
+import re
 
 import pytest
 
-from segnet import Annotation, Interval, SegnetError, Tier, io
-from segnet.io.transcripts.lists import read_list
+from segnet import Annotation, Interval, SegnetError, SegnetWarning, Tier, io
 from tests.talk import subtitles
-
-
-def read(folder, name, content):
-    """Return the words, with `?` before those that the audio must decide, and the text that was set aside."""
-    (folder / name).write_text(content)
-    transcript = io.TranscriptReader().read(folder / name)
-    tokens = [token for line in transcript.lines for token in line.tokens if token.readings]
-    words = ["?" * token.may_be_markup + word.text for token in tokens for word in token.readings[0]]
-    return " ".join(words), [text for _, text in transcript.set_aside]
+from tests.transcripts.files import read, write
 
 
 @pytest.mark.parametrize(
@@ -74,19 +66,6 @@ def test_what_a_caption_holds_beside_its_speech_is_listed(tmp_path):
     assert read(tmp_path, "a.vtt", content) == ("so no", ["new scene", "sew"])
 
 
-@pytest.mark.parametrize("later", ["5,6,no\n", '5,6,"no, not so"\n', "5,6,no\n" * 30_000, ""], ids=len)
-def test_a_quote_that_is_not_closed_is_refused_with_its_line(later, tmp_path):
-    with pytest.raises(SegnetError, match=r"line 3, .* not closed"):
-        read(tmp_path, "a.csv", f'start,end,text\n1,2,so\n3,4,"it is\n{later}')
-    (tmp_path / "list.csv").write_text(f'file_name,age,text\na.wav,2,so\nb.wav,4,"it is\n{later}')
-    with pytest.raises(SegnetError, match=r"line 3, .* not closed"):
-        read_list(tmp_path / "list.csv")
-
-
-def test_quotes_that_are_closed_are_read(tmp_path):
-    assert read(tmp_path, "a.csv", 'start,end,text\n1,2,"so" it is\n3,4,"not\nso"\n')[0] == "so it is not so"
-
-
 def test_praats_label_in_a_tier_of_sentences_is_listed(tmp_path):
     labels = enumerate(["so it is", "silent", "not so"])
     tier = Tier("silences", [Interval(start, start + 1, label) for start, label in labels])
@@ -134,3 +113,87 @@ def timed(text, start, key="word"):
 )
 def test_json(data, words, aside, tmp_path):
     assert read(tmp_path, "a.json", json.dumps(data)) == (words, aside)
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "said"),
+    [
+        ("a.txt", "=so it is=\n=====\nthe +cat sat=", "so it is the cat sat"),
+        ("a.txt", "my int-\nerpretation is well-\nknown", "my interpretation is well known"),
+        ("a.txt", "S1 00:00:01.5 so it is\nS2 00:00:03.5 not so", "so it is not so"),
+        ("a.txt", "Ann\nso it is\nBen\nnot so\nAnn\nyes\nBen\nno", "so it is not so yes no"),
+        (
+            "a.txt",
+            "9:30 to 10:15 we ate\n10:15 to 11:00 we sat",
+            "nine thirty to ten fifteen we ate ten fifteen to eleven",
+        ),
+        ("a.txt", "\x1b[32mso it is\x1b[0m", "so it is$"),
+        ("a.json", json.dumps([{"start": 1, "end": 2, "text": "\x1b[38;5;71mso\x1b[0m"}]), "so$"),
+        ("a.json", json.dumps([{"start": 1, "end": 2, "word": "at"}, {"start": 2, "end": 3, "word": 6}]), "at six$"),
+        ("a.csv", "start,end,text,\n1,2,so, it is\n3,4,not so,", "so it is not so$"),
+        ("a.csv", "1.5,2.5,so, it is,\n3.5,4.5,not so,\n5.5,6.5,yes,", "so it is not so yes$"),
+        ("a.csv", "start,end,Wortlaut\n1.5,2.5,so it is\n3.5,4.5,not so", "so it is not so$"),
+        ("a.ass", "[Script Info]\n[Events]\nFormat: Start, End, Text\n dialogue: 0:00:01.00,0:00:02.00,so", "so$"),
+        ("a.txt", "1 20000 people came", "one twenty thousand people came"),
+        ("a.txt", "1234567890123456789", "one two three four five"),
+        ("a.cha", "@Begin\n*CHI:\t↫b-b↫boy no [x 3] .", "boy no no no"),
+        ("a.vtt", subtitles([(1, 3, "(we never went back there)")]), "we never went back there"),
+        ("a.vtt", subtitles([(1, 2, "<b>so</b> it is"), (2, 3, "so <b>it</b> is")]), "so it is$"),
+        ("a.vtt", subtitles([(1, 2, "так и есть\nso it is"), (2, 3, "не так\nnot so")]), "so it is not so$"),
+        (
+            "a.ass",
+            "[Script Info]\n[Events]\nFormat: Start, End, Text\n"
+            + "Dialogue: 0:00:01.00,0:00:02.00,so\n" * 2
+            + "Dialogue: 0:00:01.00,0:00:02.00,{\\p1}m 0 0 l 9 9",
+            "so$",
+        ),
+        (
+            "a.TextGrid",
+            Annotation(
+                (
+                    Tier(
+                        "words",
+                        (
+                            Interval(n, n + 1, w)
+                            for n, w in enumerate(["free", "speech", "is", "silent", "here", "today"])
+                        ),
+                    ),
+                ),
+                9,
+            ),
+            "free speech is silent here today",
+        ),
+    ],
+)
+def test_speech_and_markup_are_told_apart(name, content, said, tmp_path):
+    transcript = io.TranscriptReader().read(write(tmp_path / name, content))
+    words = [
+        word.text for line in transcript.lines for token in line.tokens if token.readings for word in token.readings[0]
+    ]
+    assert re.match(said, " ".join(words))
+
+
+def test_a_named_form_guesses_nothing(tmp_path):
+    path = write(tmp_path / "a.txt", "ANN: one [two]\nBEN: three")
+    assert [word.text for word in io.TranscriptReader(format="text").read(path).words] == [
+        "ann",
+        "one",
+        "two",
+        "ben",
+        "three",
+    ]
+    with pytest.raises(SegnetError, match="not valid XML"):
+        io.TranscriptReader(format="ttml").read(path)
+    with pytest.raises(SegnetError, match="SCC"):
+        io.TranscriptReader().read(write(path, "Scenarist_SCC V1.0\n\n00:00:01:00\t94ae 94ae 9420 9420"))
+
+
+def test_impossible_times_leave_their_cues_untimed(tmp_path):
+    times = [(1, 2), (4, 3), (0, 0), (-1, 6), (8, 9)]
+    path = write(
+        tmp_path / "a.json",
+        json.dumps([{"start": a, "end": b, "text": f"it is {n}"} for n, (a, b) in enumerate(times)]),
+    )
+    with pytest.warns(SegnetWarning, match="3 cues with impossible times"):
+        lines = io.TranscriptReader().read(path).lines
+    assert [(line.start, line.end, line.text[-1]) for line in lines][1:4] == [(2, 8, "1"), (2, 8, "2"), (2, 8, "3")]
